@@ -6,7 +6,7 @@ find_package(tomlplusplus REQUIRED)
 find_package(PkgConfig REQUIRED)
 find_path(BOOST_MATH_INCLUDE_DIR boost/math/special_functions.hpp REQUIRED)
 
-foreach(folder core physics io mpi analysis report cli api)
+foreach(folder core physics io mpi analysis report commands cli api)
   add_subdirectory(${folder})
 endforeach()
 if(CAVISTAT_PYTHON)

@@ -9,8 +9,8 @@
 namespace cavistat::api {
 namespace {
 
-using cli::Command;
-using cli::Flag;
+using commands::Command;
+using commands::Flag;
 
 /// Throws UsageError that opens with `complaint`, and suggests a name.
 template <class Named>
@@ -25,11 +25,11 @@ const Named& named(const std::vector<Named>& items, const std::string& name, con
 }  // namespace
 
 std::vector<Command> callable_commands() {
-  std::vector<Flag> common = cli::common_flags();
+  std::vector<Flag> common = commands::common_flags();
   std::erase_if(common, [](const Flag& flag) {
     return flag.name == "--format" || flag.name == "--quiet" || flag.name == "--config";
   });
-  std::vector<Command> commands = cli::all_commands();
+  std::vector<Command> commands = commands::all_commands();
   for (Command& command : commands) command.flags = command.flags + common;
   return commands;
 }
@@ -39,7 +39,7 @@ Command callable_command(const std::string& name) {
   return named(commands, name, "unknown command");
 }
 
-cli::Arguments arguments_of(const Command& command, const Flags& flags, const std::map<std::string, Run>& runs) {
+commands::Arguments arguments_of(const Command& command, const Flags& flags, const std::map<std::string, Run>& runs) {
   const std::string no_such_flag = command.name + " has no flag";
   std::map<std::string, std::vector<std::string>> values;
   for (const auto& [name, value] : flags) {
@@ -59,20 +59,20 @@ cli::Arguments arguments_of(const Command& command, const Flags& flags, const st
     }
     values[name] = {run.header().name};
   }
-  cli::Arguments arguments;
+  commands::Arguments arguments;
   for (auto& [name, given] : values) arguments.set(name, std::move(given));
   return arguments;
 }
 
 Table call(const Command& command, const Flags& flags, const std::map<std::string, Run>& runs,
            const Progress& progress) {
-  const cli::Arguments arguments = arguments_of(command, flags, runs);
+  const commands::Arguments arguments = arguments_of(command, flags, runs);
   // The command asks its context whether a report is wanted; `execute` writes one only if the real arguments say so.
-  cli::Arguments with_report = arguments;
+  commands::Arguments with_report = arguments;
   if (!arguments.has("--report")) with_report.set("--report", {});
-  cli::Context context(with_report, progress);
+  commands::Context context(with_report, progress);
   for (const auto& [name, run] : runs) context.provide_run(name, run);
-  return cli::execute(command, arguments, context);
+  return commands::execute(command, arguments, context);
 }
 
 }  // namespace cavistat::api

@@ -14,7 +14,7 @@ class Flag(NamedTuple):
     """What the build has read from a command's declaration."""
 
     name: str  # as typed: "--fit-range"
-    kind: str  # a cli::Flag::Kind, or "result" for a value that may name the file of a result
+    kind: str  # a commands::Flag::Kind, or "result" for a value that may name the file of a result
     separator: str  # between the parts of one value; empty if it has no parts
 
 

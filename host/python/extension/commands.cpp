@@ -8,15 +8,15 @@
 #include <optional>
 
 #include "cavistat/api/call.hpp"
-#include "cavistat/cli/run_flags.hpp"
-#include "cavistat/cli/simulate_flags.hpp"
+#include "cavistat/commands/flags/run.hpp"
+#include "cavistat/commands/flags/simulate.hpp"
 #include "cavistat/python/bindings.hpp"
 
 namespace cavistat::python {
 namespace {
 
-using cli::Command;
-using cli::Flag;
+using commands::Command;
+using commands::Flag;
 using Words = std::vector<std::pair<std::string, std::string>>;
 
 /// No std::exception, which a batch would take for the failure of one run.
@@ -69,23 +69,24 @@ Table call(const std::string& name, const Words& words, const std::map<std::stri
 /// `make(arguments, context)` with the flags of the command `name`.
 template <class Make>
 Run run_from(const std::string& name, const Words& words, nb::handle watcher, const Make& make) {
-  const cli::Arguments arguments = api::arguments_of(api::callable_command(name), {words.begin(), words.end()}, {});
+  const commands::Arguments arguments =
+      api::arguments_of(api::callable_command(name), {words.begin(), words.end()}, {});
   return watched(watcher, [&](const Progress& progress) {
-    cli::Context context(arguments, progress);
+    commands::Context context(arguments, progress);
     return make(arguments, context);
   });
 }
 
 Run simulate_run(const Words& words, nb::handle watcher) {
-  return run_from("simulate", words, watcher, [](const cli::Arguments& arguments, cli::Context& context) {
+  return run_from("simulate", words, watcher, [](const commands::Arguments& arguments, commands::Context& context) {
     if (!arguments.has("--tau")) throw UsageError("--tau is required");
-    return simulate(cli::simulate_settings(arguments, context), context.engine());
+    return simulate(commands::simulate_settings(arguments, context), context.engine());
   });
 }
 
 Run read_run(const Words& words, nb::handle watcher) {
-  return run_from("info", words, watcher, [](const cli::Arguments& arguments, const cli::Context& context) {
-    return context.open_run("RUN", {cli::parameter_list(arguments), ParameterChoice::Keep::all_required, true});
+  return run_from("info", words, watcher, [](const commands::Arguments& arguments, const commands::Context& context) {
+    return context.open_run("RUN", {commands::parameter_list(arguments), ParameterChoice::Keep::all_required, true});
   });
 }
 

@@ -5,7 +5,7 @@
 
 #include <nlohmann/json.hpp>
 
-#include "cavistat/cli/command.hpp"
+#include "cavistat/commands/command.hpp"
 
 namespace cavistat::test {
 namespace {
@@ -38,7 +38,7 @@ TEST(Program, WrongUsageIsRefusedBeforeAnyFileIsRead) {
 }
 
 TEST(Program, EveryCommandsHelpHasAWorkedExample) {
-  for (const cli::Command& command : cli::all_commands()) {
+  for (const commands::Command& command : commands::all_commands()) {
     const Outcome outcome = run_program({command.name, "--help"});
     EXPECT_EQ(outcome.status, 0);
     EXPECT_THAT(outcome.out.substr(outcome.out.rfind("Example:")), HasSubstr("cavistat " + command.name));

@@ -1,0 +1,92 @@
+// The program: results go to standard output, messages to standard error.
+#include <malloc.h>
+
+#include <csignal>
+#include <cstdio>
+#include <new>
+#include <system_error>
+
+#include "cavistat/cli/command_line.hpp"
+#include "cavistat/cli/config_file.hpp"
+#include "cavistat/cli/progress_bar.hpp"
+#include "cavistat/core/ranks.hpp"
+#include "cavistat/report/text_formats.hpp"
+
+namespace cavistat::cli {
+
+using commands::Arguments;
+using commands::Command;
+using commands::Context;
+
+namespace {
+
+constexpr int exit_failure = 1;
+constexpr int exit_usage = 2;
+
+void say(const char* kind, const char* message) { std::fprintf(stderr, "cavistat: %s: %s\n", kind, message); }
+
+/// Left alone, glibc gives each file's columns back to the system, and the next file pays to fault them in again.
+void keep_freed_memory_for_reuse() {
+#ifdef __GLIBC__
+  mallopt(M_MMAP_THRESHOLD, 4 << 20);
+  mallopt(M_TRIM_THRESHOLD, 8 << 20);
+#endif
+}
+
+void print(const Table& table, const std::string& format) {
+  const std::string text = format == "csv" ? to_csv(table) : format == "json" ? to_json(table) : to_text(table);
+  if (std::fwrite(text.data(), 1, text.size(), stdout) != text.size() || std::fflush(stdout) != 0) {
+    throw std::system_error(errno, std::generic_category(), "cannot write to standard output");
+  }
+}
+
+int run(const Command& command, const Arguments& arguments, const std::shared_ptr<Ranks>& ranks) {
+  const bool leader = ranks->rank() == 0;
+  if (!leader && !command.shares_work) return 0;
+  const std::string format = arguments.choice("--format", {"table", "csv", "json"});
+  const bool quiet = arguments.has("--quiet");
+
+  ProgressBar bar;
+  Progress progress;
+  if (leader && !quiet && ProgressBar::on_terminal()) progress = std::bind_front(&ProgressBar::update, &bar);
+  Context context(arguments, progress, command.shares_work ? ranks : nullptr);
+  const Table table = execute(command, arguments, context);
+  bar.clear();
+  if (!leader) return 0;
+
+  if (!quiet) {
+    for (const std::string& note : table.notes) say("note", note.c_str());
+  }
+  if (!context.output() || arguments.has("--format")) print(table, format);
+  for (const std::string& warning : table.warnings) say("warning", warning.c_str());
+  return context.exit_status();
+}
+
+}  // namespace
+}  // namespace cavistat::cli
+
+int main(int argc, char** argv) {
+  using namespace cavistat;
+  using namespace cavistat::cli;
+  std::signal(SIGXFSZ, SIG_IGN);  // a file size limit then fails the write, as a full disk does
+  keep_freed_memory_for_reuse();
+  std::shared_ptr<Ranks> ranks;
+  int status = exit_failure;
+  try {
+    const std::vector<Command> known = commands::all_commands();
+    std::optional<Invocation> invocation = parse_command_line(known, argc, argv);
+    if (!invocation) return 0;
+    apply_config_file(*invocation->command, known, invocation->arguments);
+    ranks = launched_ranks();
+    return run(*invocation->command, invocation->arguments, ranks);
+  } catch (const UsageError& error) {
+    say("usage", error.what());
+    status = exit_usage;
+  } catch (const std::bad_alloc&) {
+    say("error", "out of memory");
+  } catch (const std::exception& error) {
+    say("error", error.what());
+  }
+  if (ranks) ranks->abort(status);
+  return status;
+}

@@ -1,0 +1,30 @@
+// Applies one analysis to every run under a folder.
+//
+// 1. Every rank finds the same places, and takes each n-th.
+// 2. While one run is analysed the next is read. Each result goes into the ledger at once.
+// 3. Rank 0 joins the ledger's records in a fixed order, so the output does not depend on ranks or interruptions.
+#pragma once
+
+#include <filesystem>
+#include <functional>
+#include <string>
+
+#include "cavistat/analysis/engine.hpp"
+#include "cavistat/io/read_options.hpp"
+
+namespace cavistat::commands {
+
+struct BatchJob {
+  std::filesystem::path root;
+  std::filesystem::path output;
+  ReadOptions reading;
+  std::string settings;  ///< changes whenever the results would
+  std::function<Table(const Run&)> analyse;
+  bool return_rows = false;  ///< as well as write them; memory then grows with the archive
+};
+
+/// Writes results.csv and runs.csv. On rank 0 the table has the latter as its detail "runs": run, status, rows,
+/// message, warnings, notes.
+Table run_batch(const BatchJob& job, Engine& engine);
+
+}  // namespace cavistat::commands
