@@ -176,13 +176,31 @@ struct Transform {
     }
   }
 
+  static void first_pass(const LanePlan::Pass& pass, const float* input, const float* weights, float* output,
+                         std::size_t output_stride) {
+    constexpr std::array by_radix{split<4, true>, split<5, true>, split<6, true>, split<7, true>, split<8, true>};
+    by_radix[pass.radix - 4](pass, input, weights, output, output_stride);
+  }
+
+  static void run_in_place(const LanePlan& plan, const float* weights, float* points) {
+    for (const LanePlan::Pass& pass : plan.passes) {
+      const std::size_t stride = pass.length / pass.radix * point_floats;
+      if (&pass == &plan.passes.front()) {
+        first_pass(pass, points, weights, points, stride);
+        continue;
+      }
+      for (float* part = points; part != points + plan.length * point_floats; part += pass.length * point_floats) {
+        (pass.radix == 8 ? split<8, false> : split<4, false>)(pass, part, nullptr, part, stride);
+      }
+    }
+  }
+
   static void run(const LanePlan& plan, const float* sweeps, const float* weights, float* scratch, float* power) {
-    constexpr std::array first_passes{split<4, true>, split<5, true>, split<6, true>, split<7, true>, split<8, true>};
     const LanePlan::Pass& pass = plan.passes.front();
     const std::size_t part = pass.length / pass.radix;
     // The gap keeps the parts, a power of two apart, out of each other's cache sets.
     const std::size_t stride = part * point_floats + 64;
-    first_passes[pass.radix - 4](pass, sweeps, weights, scratch, stride);
+    first_pass(pass, sweeps, weights, scratch, stride);
     for (int i = 0; i < pass.radix; ++i) finish(plan, 1, 1, scratch + i * stride, power + i * part * widest);
   }
 };
@@ -196,6 +214,10 @@ void transform_and_add(const LanePlan& plan, int lanes, const float* sweeps, con
   constexpr std::array by_width{Transform<std::min<std::size_t>(4, widest)>::run,
                                 Transform<std::min<std::size_t>(8, widest)>::run, Transform<widest>::run};
   by_width[lanes / 8](plan, sweeps, weights, scratch, power);
+}
+
+void transform_narrow(const LanePlan& plan, const float* weights, float* sweeps) {
+  Transform<std::min<std::size_t>(4, widest)>::run_in_place(plan, weights, sweeps);
 }
 
 /// Lane i of the result is a partial sum of one of `count` adjacent vectors; of vector i if `count` is `widest`.
@@ -247,6 +269,7 @@ namespace cavistat::kernels::cpu {
 
 HWY_EXPORT(lane_count);
 HWY_EXPORT(transform_and_add);
+HWY_EXPORT(transform_narrow);
 HWY_EXPORT(add_lanes);
 HWY_EXPORT(sum_lanes);
 
@@ -259,6 +282,10 @@ int lanes_for(int sweeps) { return std::min(sweeps <= 4 ? 4 : sweeps <= 8 ? 8 : 
 void add_transform_power(const LanePlan& plan, int lanes, const float* sweeps, const float* weights, float* scratch,
                          float* power) {
   HWY_DYNAMIC_DISPATCH(transform_and_add)(plan, lanes, sweeps, weights, scratch, power);
+}
+
+void transform_in_place(const LanePlan& plan, const float* weights, float* sweeps) {
+  HWY_DYNAMIC_DISPATCH(transform_narrow)(plan, weights, sweeps);
 }
 
 void add_over_lanes(const std::vector<int>& bin_at, const float* power, float scale, float* profile) {

@@ -41,6 +41,10 @@ std::size_t scratch_floats(int length);
 void add_transform_power(const LanePlan& plan, int lanes, const float* sweeps, const float* weights, float* scratch,
                          float* power);
 
+/// Replaces `sweeps`, laid out as above with `lanes_for(1)` lanes, by the complex sums themselves, in the order of
+/// `plan.bin_at`.
+void transform_in_place(const LanePlan& plan, const float* weights, float* sweeps);
+
 /// Adds `scale` x the sum over lanes of `power` to `profile`, whose bin for each place is in `bin_at`.
 void add_over_lanes(const std::vector<int>& bin_at, const float* power, float scale, float* profile);
 

@@ -8,15 +8,16 @@
 #include "cavistat/kernels/jobs/random_sweeps.hpp"
 
 #include <Random123/philox.h>
-#include <fftw3.h>
 #include <hwy/aligned_allocator.h>
 
 #include <array>
 #include <boost/math/quadrature/gauss.hpp>
 #include <cmath>
+#include <new>
 #include <numbers>
 #include <vector>
 
+#include "cavistat/kernels/cpu/lane_fft.hpp"
 #include "cavistat/kernels/cpu/parallel.hpp"
 
 #undef HWY_TARGET_INCLUDE
@@ -111,7 +112,7 @@ class Handover {
   double width_;
 };
 
-/// Whole blocks, and a length that FFTW is quick at.
+/// Whole blocks, and a length that a LanePlan takes.
 std::size_t tap_count(std::size_t points) {
   std::size_t length = 4 * block;
   while (length < 2 * points) length *= 2;
@@ -182,22 +183,39 @@ class EarlyRays {
   std::vector<Sample> phases_;  ///< across one block: a row for a weight's real part, and one for its imaginary part
 };
 
-struct DestroyPlan {
-  void operator()(fftwf_plan plan) const {
-#pragma omp critical(cavistat_fftw_planner)
-    fftwf_destroy_plan(plan);
+/// The late part of the sweeps of a few adjacent positions, one in each lane of the transform.
+class LateSweeps {
+ public:
+  LateSweeps(const LanePlan& plan, std::size_t lanes)
+      : plan_(plan), lanes_(lanes), values_(hwy::AllocateAligned<float>(2 * lanes * plan.length)) {
+    if (!values_) throw std::bad_alloc();
   }
-};
 
-/// In place, for any array from hwy::AllocateAligned.
-std::unique_ptr<fftwf_plan_s, DestroyPlan> forward_plan(std::size_t length) {
-  const auto model = hwy::AllocateAligned<float>(2 * length);
-  auto* data = reinterpret_cast<fftwf_complex*>(model.get());
-  fftwf_plan plan = nullptr;
-#pragma omp critical(cavistat_fftw_planner)
-  plan = fftwf_plan_dft_1d(static_cast<int>(length), data, data, FFTW_FORWARD, FFTW_ESTIMATE);
-  return std::unique_ptr<fftwf_plan_s, DestroyPlan>(plan);
-}
+  void draw(const RandomSweepsJob& job, std::size_t first_position, const std::vector<float>& amplitudes) {
+    for (std::size_t first = 0; first < amplitudes.size(); first += block) {
+      for (std::size_t lane = 0; lane < lanes_; ++lane) {
+        const std::size_t position = first_position + lane;
+        const auto normals = position < job.positions ? normal_block(job, Purpose::taps, position, first / block)
+                                                      : std::array<Sample, block>{};
+        // The transform is an inverse one: between two conjugations it is the forward one.
+        for (std::size_t i = 0; i < block; ++i) {
+          values_[2 * (first + i) * lanes_ + lane] = normals[i].real();
+          values_[(2 * (first + i) + 1) * lanes_ + lane] = -normals[i].imag();
+        }
+      }
+    }
+    transform_in_place(plan_, amplitudes.data(), values_.get());
+  }
+
+  [[nodiscard]] Sample at(std::size_t place, std::size_t lane) const {
+    return {values_[2 * place * lanes_ + lane], -values_[(2 * place + 1) * lanes_ + lane]};
+  }
+
+ private:
+  const LanePlan& plan_;
+  std::size_t lanes_;
+  hwy::AlignedFreeUniquePtr<float[]> values_;
+};
 
 }  // namespace
 }  // namespace cpu
@@ -206,18 +224,20 @@ void draw_decaying_sweeps(const RandomSweepsJob& job, double step_times_decay_ti
   using namespace cpu;
   const std::vector<float> amplitudes = tap_amplitudes(job.points, step_times_decay_time);
   const EarlyRays rays(job.points, step_times_decay_time);
-  const auto plan = forward_plan(amplitudes.size());
-  for_each_item(job.positions, job.threads, nullptr, [&] {
-    return [&, scratch = hwy::AllocateAligned<float>(2 * amplitudes.size())](std::size_t position) {
-      auto* taps = reinterpret_cast<Sample*>(scratch.get());
-      for (std::size_t first = 0; first < amplitudes.size(); first += block) {
-        const auto normals = normal_block(job, Purpose::taps, position, first / block);
-        for (std::size_t i = 0; i < block; ++i) taps[first + i] = normals[i] * amplitudes[first + i];
+  const LanePlan plan(static_cast<int>(amplitudes.size()));
+  std::vector<std::size_t> place_of(amplitudes.size());
+  for (std::size_t place = 0; place < place_of.size(); ++place) place_of[plan.bin_at[place]] = place;
+
+  const auto lanes = static_cast<std::size_t>(lanes_for(1));
+  for_each_item((job.positions + lanes - 1) / lanes, job.threads, nullptr, [&] {
+    return [&, late = LateSweeps(plan, lanes),
+            sweep = std::vector<Sample>(job.points + block)](std::size_t group) mutable {
+      late.draw(job, group * lanes, amplitudes);
+      for (std::size_t position = group * lanes; position < std::min(job.positions, (group + 1) * lanes); ++position) {
+        for (std::size_t i = 0; i < job.points; ++i) sweep[i] = late.at(place_of[i], position % lanes);
+        rays.add_to(sweep.data(), job.points, normal_block(job, Purpose::rays, position, 0));
+        std::copy_n(sweep.begin(), job.points, job.samples + position * job.points);
       }
-      auto* data = reinterpret_cast<fftwf_complex*>(taps);
-      fftwf_execute_dft(plan.get(), data, data);
-      rays.add_to(taps, job.points, normal_block(job, Purpose::rays, position, 0));
-      std::copy_n(taps, job.points, job.samples + position * job.points);
     };
   });
 }

@@ -1,6 +1,5 @@
 #include "cavistat/kernels/select/cpu_survey.hpp"
 
-#include <fftw3.h>
 #include <hwy/highway.h>
 #include <hwy/targets.h>
 #include <omp.h>
@@ -37,8 +36,8 @@ Cpu survey_cpu() {
 Peaks measure_cpu_peaks(const PeaksJob& job, int threads) { return cpu::measure_peaks(job, threads); }
 
 std::string cpu_versions() {
-  return "compiler " __VERSION__ ", " + std::string(fftwf_version) + ", Highway " + std::to_string(HWY_MAJOR) + "." +
-         std::to_string(HWY_MINOR) + "." + std::to_string(HWY_PATCH);
+  return "compiler " __VERSION__ ", Highway " + std::to_string(HWY_MAJOR) + "." + std::to_string(HWY_MINOR) + "." +
+         std::to_string(HWY_PATCH);
 }
 
 }  // namespace cavistat::kernels
