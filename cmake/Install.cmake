@@ -20,6 +20,11 @@ install(DIRECTORY docs examples TYPE DOC USE_SOURCE_PERMISSIONS PATTERN __pycach
 if(NOT PROJECT_IS_TOP_LEVEL)
   return()
 endif()
+if(CAVISTAT_NATIVE)
+  # Such a build would be slow on other processors, so it makes no package.
+  file(REMOVE "${PROJECT_BINARY_DIR}/CPackConfig.cmake")
+  return()
+endif()
 set(CPACK_GENERATOR DEB)
 set(CPACK_VERBATIM_VARIABLES ON)
 set(CPACK_STRIP_FILES ON)

@@ -1,11 +1,3 @@
-find_package(fmt REQUIRED)
-find_package(OpenMP REQUIRED COMPONENTS CXX)
-find_package(Eigen3 3.4 REQUIRED NO_MODULE)
-find_package(nlohmann_json 3 REQUIRED)
-find_package(tomlplusplus REQUIRED)
-find_package(PkgConfig REQUIRED)
-find_path(BOOST_MATH_INCLUDE_DIR boost/math/special_functions.hpp REQUIRED)
-
 foreach(folder core physics io mpi analysis report commands cli api)
   add_subdirectory(${folder})
 endforeach()

@@ -1,11 +1,18 @@
-find_package(GTest)
-if(NOT TARGET GTest::gmock)
-  message(STATUS "GoogleTest with GoogleMock was not found: building no tests")
+find_package(GTest QUIET CONFIG)
+find_package(rapidcheck QUIET CONFIG)
+find_package(boost_context QUIET CONFIG)
+pkg_check_modules(fftw QUIET IMPORTED_TARGET fftw3f)
+if(TARGET GTest::gmock)
+  set(has_gmock TRUE)
+endif()
+cavistat_wants(CAVISTAT_TESTS "the tests" GoogleTest libgtest-dev "${GTest_FOUND}" "${GTest_VERSION}" 1.12)
+cavistat_wants(CAVISTAT_TESTS "the tests" GoogleMock libgmock-dev "${has_gmock}")
+cavistat_wants(CAVISTAT_TESTS "the tests" RapidCheck librapidcheck-dev "${rapidcheck_FOUND}")
+cavistat_wants(CAVISTAT_TESTS "the tests" Boost.Context libboost-context-dev "${boost_context_FOUND}")
+cavistat_wants(CAVISTAT_TESTS "the tests" FFTW libfftw3-dev "${fftw_FOUND}")
+if(NOT CAVISTAT_TESTS)
   return()
 endif()
-find_package(Eigen3 3.4 REQUIRED NO_MODULE)
-find_package(nlohmann_json 3 REQUIRED)
-find_library(RAPIDCHECK_LIBRARY rapidcheck REQUIRED)
 include(GoogleTest)
 
 # Tests spend their time in the product, so they are compiled for a quick build. Oracles are compiled for speed.
@@ -25,17 +32,26 @@ add_library(cavistat_test_support STATIC ${support_sources})
 cavistat_expose(cavistat_test_support PUBLIC tests/support "${CMAKE_CURRENT_SOURCE_DIR}/support")
 target_link_libraries(cavistat_test_support
   PUBLIC cavistat_commands cavistat_cpu cavistat_select cavistat_oracles GTest::gmock nlohmann_json::nlohmann_json
-         "${RAPIDCHECK_LIBRARY}" $<TARGET_NAME_IF_EXISTS:cavistat_emulation>)
+         rapidcheck $<TARGET_NAME_IF_EXISTS:cavistat_emulation>)
 target_compile_options(cavistat_test_support PUBLIC ${quick_to_build})
 set_source_files_properties(support/paths.cpp PROPERTIES COMPILE_DEFINITIONS
   "CAVISTAT_SOURCE_DIR=\"${PROJECT_SOURCE_DIR}\";CAVISTAT_BINARY_DIR=\"${PROJECT_BINARY_DIR}\"")
 
-# kernels/goe_test.cpp becomes the executable kernels_goe_test. Tests in host/cli run the program itself, and those
-# in host/api see what a user does: the shared library and its public headers.
+# A unity build has a program for each folder, such as kernels_test. Otherwise there is one for each file, such as
+# kernels_goe_test, which is quick to build after an edit. Tests in host/cli run the program itself, and those in
+# host/api see what a user does: the shared library and its public headers.
 file(GLOB_RECURSE test_files CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" kernels/*_test.cpp host/*_test.cpp)
 foreach(file ${test_files})
-  string(REGEX REPLACE "\\.cpp$" "" name "${file}")
+  if(CMAKE_UNITY_BUILD)
+    string(REGEX REPLACE "/[^/]*$" "_test" name "${file}")
+  else()
+    string(REGEX REPLACE "\\.cpp$" "" name "${file}")
+  endif()
   string(REPLACE "/" "_" name "${name}")
+  if(TARGET ${name})
+    target_sources(${name} PRIVATE "${file}")
+    continue()
+  endif()
   add_executable(${name} "${file}")
   if(file MATCHES "^host/api/")
     target_link_libraries(${name} PRIVATE cavistat::cavistat GTest::gmock_main)

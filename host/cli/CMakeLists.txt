@@ -1,5 +1,3 @@
-find_package(CLI11 2 REQUIRED)
-
 file(GLOB program_sources CONFIGURE_DEPENDS *.cpp)
 add_executable(cavistat ${program_sources})
 cavistat_expose(cavistat PRIVATE cavistat/cli "${CMAKE_CURRENT_SOURCE_DIR}")

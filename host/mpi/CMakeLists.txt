@@ -1,10 +1,10 @@
 # A module that core/ranks.cpp loads under a launcher, so that the program starts quickly and runs without MPI.
 if(CAVISTAT_MPI)
   set(MPI_CXX_SKIP_MPICXX ON)
-  find_package(MPI COMPONENTS CXX)
+  find_package(MPI QUIET COMPONENTS CXX)
+  cavistat_wants(CAVISTAT_MPI "MPI support" MPI libopenmpi-dev "${MPI_CXX_FOUND}")
 endif()
-if(NOT CAVISTAT_MPI OR NOT MPI_CXX_FOUND)
-  message(STATUS "Building without MPI")
+if(NOT CAVISTAT_MPI)
   return()
 endif()
 

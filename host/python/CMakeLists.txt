@@ -5,14 +5,16 @@ if(SKBUILD)
 else()
   set(need QUIET)
 endif()
-find_package(Python 3.10 ${need} COMPONENTS Interpreter Development.Module)
-if(Python_FOUND)
+find_package(Python ${need} COMPONENTS Interpreter Development.Module)
+cavistat_wants(CAVISTAT_PYTHON "the Python package" Python python3-dev "${Python_FOUND}" "${Python_VERSION}" 3.10)
+if(CAVISTAT_PYTHON)
   execute_process(COMMAND "${Python_EXECUTABLE}" -m nanobind --cmake_dir
                   OUTPUT_VARIABLE nanobind_ROOT OUTPUT_STRIP_TRAILING_WHITESPACE ERROR_QUIET)
   find_package(nanobind CONFIG ${need})
+  cavistat_wants(CAVISTAT_PYTHON "the Python package" nanobind "pip install nanobind" "${nanobind_FOUND}"
+                 "${nanobind_VERSION}" 3.1)
 endif()
-if(NOT nanobind_FOUND)
-  message(STATUS "Python with nanobind was not found: building no Python package")
+if(NOT CAVISTAT_PYTHON)
   return()
 endif()
 
@@ -30,6 +32,7 @@ get_directory_property(targets BUILDSYSTEM_TARGETS)
 list(FILTER targets INCLUDE REGEX "^nanobind")
 set_property(TARGET ${targets} APPEND PROPERTY COMPILE_OPTIONS -w -fno-sanitize=undefined)
 set_property(TARGET ${targets} PROPERTY EXPORT_COMPILE_COMMANDS OFF)
+set_property(TARGET ${targets} PROPERTY UNITY_BUILD_BATCH_SIZE 0)
 
 # The command that runs a Python which can load the extension.
 set(python "${CMAKE_COMMAND}" -E env "PYTHONPATH=${PROJECT_BINARY_DIR}/python")

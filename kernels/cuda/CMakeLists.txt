@@ -4,12 +4,12 @@ add_library(cavistat_cuda_interface INTERFACE)
 cavistat_expose(cavistat_cuda_interface INTERFACE cavistat/kernels/cuda/module.hpp "${CMAKE_CURRENT_SOURCE_DIR}/module.hpp")
 target_link_libraries(cavistat_cuda_interface INTERFACE cavistat_kernels)
 
-if(NOT CAVISTAT_CUDA)
-  return()
+if(CAVISTAT_CUDA)
+  find_package(CUDAToolkit QUIET)
+  cavistat_wants(CAVISTAT_CUDA "the CUDA back end" "the CUDA Toolkit" "from NVIDIA" "${CUDAToolkit_FOUND}"
+                 "${CUDAToolkit_VERSION}" 12)
 endif()
-find_package(CUDAToolkit 12 QUIET)
-if(NOT CUDAToolkit_FOUND OR NOT CUDAToolkit_NVCC_EXECUTABLE)
-  message(STATUS "No CUDA Toolkit 12 or later was found: building for the CPU alone")
+if(NOT CAVISTAT_CUDA)
   return()
 endif()
 

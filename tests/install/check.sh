@@ -106,8 +106,8 @@ check_library() {
 check_dependencies() {
   local depends
   depends=$(dpkg-deb --field "$1" Depends)
-  [[ $depends == *libfftw3* && $depends == *libhdf5* ]] || fail "the .deb lacks dependencies: $depends"
-  if grep -iE 'mpi|cuda|cublas|cufft|nvidia' <<<"$depends"; then fail "the .deb depends on MPI or CUDA"; fi
+  [[ $depends == *libmatio* && $depends == *libhdf5* ]] || fail "the .deb lacks dependencies: $depends"
+  if grep -iE 'mpi|cuda|cublas|cufft|nvidia|fftw' <<<"$depends"; then fail "the .deb depends on MPI, CUDA or FFTW"; fi
   quietly apt-get install --simulate "$1"
 }
 
@@ -119,11 +119,23 @@ check_package() {
   check_program "$name" "$name/bin/cavistat"
 }
 
+# What a wheel does not carry must be on every Linux system.
+check_carried_libraries() {
+  local package
+  package=$(echo "$1"/lib/python*/site-packages/cavistat)
+  if ldd "$package"/cavistat "$package"/_core*.so | grep ' => ' | grep -vF "$scratch/$1/" |
+    grep -vE '^\s*lib(c|m|z|dl|pthread|resolv|gcc_s|stdc\+\+)\.so'; then
+    fail "the wheel needs libraries that it does not carry"
+  fi
+  compgen -G "$package-*.dist-info/licenses/libraries/libhdf5*" >/dev/null || fail "the wheel lacks its libraries' licences"
+}
+
 step "building"
 copy_source
 # shellcheck disable=SC2086
-quietly cmake -S source -B source/build -DCAVISTAT_TESTS=OFF -DCAVISTAT_PYTHON=OFF ${CMAKE_ARGS:-}
+quietly cmake -S source -B source/build -DCAVISTAT_{TESTS,PYTHON,BENCHMARKS}=OFF ${CMAKE_ARGS:-}
 quietly cmake --build source/build
+if ldd source/build/cavistat source/build/*.so | grep -i fftw; then fail "a binary links FFTW, which is under the GPL"; fi
 pick_run
 quietly source/build/cavistat decay "$run" --bandwidth "$bandwidth" -o results/reference.csv
 grep -q ',ok$' results/reference.csv || fail "the main job gives no decay time"
@@ -146,10 +158,11 @@ check_library deb deb/usr
 step "a wheel"
 quietly git clone source wheel-source
 quietly python3 -m venv wheel
-quietly wheel/bin/pip wheel --no-deps --wheel-dir dist ./wheel-source
+quietly source/cmake/package/wheel.sh wheel-source dist
 rm -rf wheel-source
 quietly wheel/bin/pip install dist/cavistat-*.whl
 check_package wheel
+check_carried_libraries wheel
 
 step "pip install git+file://"
 quietly python3 -m venv git
