@@ -6,6 +6,8 @@
 #include <algorithm>
 
 #include "cavistat/core/text.hpp"
+#include "cavistat/io/sources/disk_file.hpp"
+#include "cavistat/io/text/encoding.hpp"
 
 namespace cavistat::cli {
 
@@ -94,7 +96,9 @@ void apply_config_file(const Command& command, const std::vector<Command>& comma
   if (!std::filesystem::exists(*path) || std::filesystem::is_directory(*path)) throw InputError(*path, "no such file");
   toml::table document;
   try {
-    document = toml::parse_file(*path);
+    std::string buffer;
+    std::string storage;
+    document = toml::parse(io::as_utf8(io::decode_text(io::read_whole_file(*path, buffer), storage)));
   } catch (const toml::parse_error& error) {
     throw InputError(*path, error.source().begin.line, std::string(error.description()));
   }
