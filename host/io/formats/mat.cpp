@@ -12,6 +12,8 @@
 #include <filesystem>
 #include <memory>
 #include <mutex>
+#include <optional>
+#include <span>
 
 #include "cavistat/io/formats/endings.hpp"
 #include "cavistat/io/formats/named_arrays.hpp"
@@ -29,7 +31,9 @@ std::string& complaint() {
   return text;
 }
 
-void note_complaint(int level, char* message) {
+/// A template, as matio passes `char*` up to 1.5.26 and `const char*` from then on.
+template <class Letter>
+void note_complaint(int level, Letter* message) {
   if (complaint().empty() &&
       (level & (MATIO_LOG_LEVEL_ERROR | MATIO_LOG_LEVEL_CRITICAL | MATIO_LOG_LEVEL_WARNING)) != 0) {
     complaint() = as_utf8(message);

@@ -183,6 +183,16 @@ Handle open_dataset(hid_t parent, const std::string& name) {
   return dataset;
 }
 
+void read_stored_chunk(hid_t dataset, std::span<const hsize_t> corner, void* target,
+                       [[maybe_unused]] std::size_t bytes) {
+  std::uint32_t filters_left_out = 0;
+#if H5_VERS_MAJOR >= 2
+  check(H5Dread_chunk2(dataset, H5P_DEFAULT, corner.data(), &filters_left_out, target, &bytes));
+#else
+  check(H5Dread_chunk(dataset, H5P_DEFAULT, corner.data(), &filters_left_out, target));
+#endif
+}
+
 void write_vector(hid_t parent, const std::string& name, const Column::Values& values, const std::string& unit) {
   if (const auto* numbers = std::get_if<std::vector<double>>(&values)) {
     return write_values(parent, name, H5T_NATIVE_DOUBLE, numbers->data(), numbers->size(), unit);

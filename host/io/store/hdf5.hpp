@@ -72,6 +72,8 @@ std::vector<hsize_t> shape_of(hid_t dataset);
 std::vector<hsize_t> chunk_of(hid_t dataset);
 /// Fails if a chunk is missing, which HDF5 would read as zeros.
 Handle open_dataset(hid_t parent, const std::string& name);
+/// The chunk that starts at `corner` as it lies in the file, where it must take `bytes`.
+void read_stored_chunk(hid_t dataset, std::span<const hsize_t> corner, void* target, std::size_t bytes);
 
 void write_vector(hid_t parent, const std::string& name, const Column::Values& values, const std::string& unit = {});
 Column::Values read_vector(hid_t parent, const std::string& name);

@@ -99,8 +99,7 @@ class Matrix {
     const std::size_t expected = (tile.size() - 1) * sizeof(double) + checksum_bytes;
     hsize_t stored = 0;
     check(H5Dget_chunk_storage_size(dataset_, corner.data(), &stored));
-    std::uint32_t filters_left_out = 0;
-    if (stored == expected) check(H5Dread_chunk(dataset_, H5P_DEFAULT, corner.data(), &filters_left_out, tile.data()));
+    if (stored == expected) hdf5::read_stored_chunk(dataset_, corner, tile.data(), expected);
     if (stored != expected || !has_valid_checksum({reinterpret_cast<const unsigned char*>(tile.data()), expected})) {
       throw Failure(fmt::format("{} is damaged: the checksum from position {}, point {} is wrong", name_, corner[0] + 1,
                                 corner[1] + 1));
