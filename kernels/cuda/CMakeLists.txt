@@ -44,6 +44,9 @@ set(nvcc_options --expt-relaxed-constexpr -Xcompiler=-Wall,-Wextra,-Wno-restrict
 if(CAVISTAT_WERROR)
   list(APPEND nvcc_options --Werror=all-warnings)
 endif()
+if(CAVISTAT_TESTS)
+  list(APPEND nvcc_options -Xfatbin=-compress=false) # so that the tests can read the module's PTX
+endif()
 target_compile_options(cavistat_cuda PRIVATE "$<$<COMPILE_LANGUAGE:CUDA>:${nvcc_options}>")
 
 # A register spill is a warning, except in the file of Thrust's kernels, whose register limits are NVIDIA's choice.

@@ -1,8 +1,20 @@
 # Runs the CUDA source on the CPU. It needs the toolkit's headers but not nvcc, so it is built even with CAVISTAT_CUDA
 # off. Without the headers only its controls are built, and the emulated tests skip.
-add_library(cavistat_emulation STATIC state.cpp)
+file(GLOB interpreter_sources CONFIGURE_DEPENDS ptx/*.cpp)
+add_library(cavistat_emulation STATIC state.cpp nvcc_kernels.cpp ${interpreter_sources})
 cavistat_expose(cavistat_emulation PUBLIC tests/emulation "${CMAKE_CURRENT_SOURCE_DIR}")
-target_link_libraries(cavistat_emulation PUBLIC cavistat_cuda_interface)
+target_link_libraries(cavistat_emulation PUBLIC cavistat_cuda_interface PRIVATE ${CMAKE_DL_LIBS})
+if(NOT CAVISTAT_SANITIZE)
+  target_compile_options(cavistat_emulation PRIVATE -O2)
+endif()
+
+# The interpreter reads its PTX out of the module itself.
+set(module "")
+if(TARGET cavistat_cuda)
+  set(module "$<TARGET_FILE:cavistat_cuda>")
+  add_dependencies(cavistat_emulation cavistat_cuda)
+endif()
+set_property(SOURCE nvcc_kernels.cpp PROPERTY COMPILE_DEFINITIONS "CAVISTAT_CUDA_MODULE=\"${module}\"")
 
 find_package(CUDAToolkit 12 QUIET)
 if(NOT CUDAToolkit_FOUND)
@@ -25,26 +37,37 @@ if(CAVISTAT_SANITIZE)
 endif()
 set(with_prelude -include "${CMAKE_CURRENT_SOURCE_DIR}/prelude.hpp")
 
-file(GLOB_RECURSE kernel_sources CONFIGURE_DEPENDS "${PROJECT_SOURCE_DIR}/kernels/cuda/*.cu")
-file(GLOB_RECURSE host_sources CONFIGURE_DEPENDS "${PROJECT_SOURCE_DIR}/kernels/cuda/*.cpp")
-set_source_files_properties(${kernel_sources} PROPERTIES LANGUAGE CXX COMPILE_OPTIONS "${with_prelude}")
-target_sources(cavistat_emulation PRIVATE ${kernel_sources} ${host_sources}
+file(GLOB_RECURSE kernel_sources CONFIGURE_DEPENDS "${PROJECT_SOURCE_DIR}/kernels/cuda/*.cu"
+     "${PROJECT_SOURCE_DIR}/kernels/cuda/*.cpp")
+set_source_files_properties(${kernel_sources} PROPERTIES LANGUAGE CXX)
+add_library(cavistat_emulated_kernels OBJECT ${kernel_sources})
+cavistat_expose(cavistat_emulated_kernels PRIVATE tests/emulation "${CMAKE_CURRENT_SOURCE_DIR}")
+target_compile_options(cavistat_emulated_kernels PRIVATE ${with_prelude} $<$<NOT:$<BOOL:${CAVISTAT_SANITIZE}>>:-O2>)
+target_link_libraries(cavistat_emulated_kernels PRIVATE cavistat_cuda_interface cavistat_emulation_flags)
+
+target_sources(cavistat_emulation PRIVATE $<TARGET_OBJECTS:cavistat_emulated_kernels>
   block.cpp cublas.cpp cufft.cpp fibre.cpp launch.cpp memory.cpp runtime.cpp streams.cpp)
-target_compile_definitions(cavistat_emulation PRIVATE CAVISTAT_HAS_CUDA_HEADERS)
-if(NOT CAVISTAT_SANITIZE)
-  target_compile_options(cavistat_emulation PRIVATE -O2)
-endif()
+set_property(SOURCE state.cpp PROPERTY COMPILE_DEFINITIONS CAVISTAT_HAS_CUDA_HEADERS)
 target_link_libraries(cavistat_emulation PRIVATE cavistat_emulation_flags PkgConfig::fftw "${BOOST_CONTEXT_LIBRARY}")
 
 add_executable(emulation_test plumbing_test.cpp strictness_test.cpp)
 target_compile_options(emulation_test PRIVATE ${quick_to_build} ${with_prelude})
-target_link_libraries(emulation_test PRIVATE cavistat_emulation cavistat_emulation_flags GTest::gtest_main)
+target_link_libraries(emulation_test PRIVATE cavistat_emulation cavistat_emulation_flags GTest::gmock_main)
 gtest_discover_tests(emulation_test DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60)
 
 add_library(cavistat_fake_driver SHARED fake_driver.cpp)
 target_include_directories(cavistat_fake_driver SYSTEM PRIVATE ${CUDAToolkit_INCLUDE_DIRS})
 set_target_properties(cavistat_fake_driver PROPERTIES OUTPUT_NAME cuda SOVERSION 1 LIBRARY_OUTPUT_DIRECTORY fake_driver)
 add_dependencies(cavistat_emulation cavistat_fake_driver)
+
+set(sample_ptx "")
+if(TARGET cavistat_cuda)
+  set(sample_ptx "${CMAKE_CURRENT_BINARY_DIR}/sample_kernels.ptx")
+  add_custom_command(OUTPUT "${sample_ptx}" DEPENDS sample_kernels.cu
+    COMMAND "${CMAKE_CUDA_COMPILER}" -arch=compute_75 -ptx "${CMAKE_CURRENT_SOURCE_DIR}/sample_kernels.cu" -o "${sample_ptx}")
+endif()
+target_sources(emulation_test PRIVATE interpreter_test.cpp ${sample_ptx})
+target_compile_definitions(emulation_test PRIVATE "CAVISTAT_SAMPLE_PTX=\"${sample_ptx}\"")
 
 if(TARGET cavistat_cuda)
   get_target_property(nvcc_options cavistat_cuda NVCC_OPTIONS)

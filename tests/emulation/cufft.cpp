@@ -106,6 +106,7 @@ cufftResult cufftExecC2C(cufftHandle plan, cufftComplex* idata, cufftComplex* od
     require(plans().contains(plan), "a cuFFT plan was destroyed before its transform ran");
     std::memset(queued.work_area, poison, queued.data_bytes());
     transform(queued, idata, direction);
+    state().counters.work["cuFFT"].bytes_moved += 2 * queued.data_bytes();
   });
   return state().failed ? CUFFT_EXEC_FAILED : CUFFT_SUCCESS;
 }

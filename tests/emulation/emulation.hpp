@@ -6,10 +6,13 @@
 #pragma once
 
 #include <cstddef>
+#include <map>
 #include <memory>
 #include <optional>
+#include <string>
 
 #include "cavistat/kernels/cuda/module.hpp"
+#include "tests/emulation/ptx/interpreter.hpp"
 
 namespace cavistat::emulation {
 
@@ -41,6 +44,10 @@ struct Counters {
   std::size_t uploaded_bytes = 0;
   std::size_t downloaded_bytes = 0;
   std::size_t peak_memory_bytes = 0;
+  std::size_t allocations = 0;
+  std::size_t most_blocks = 0;  ///< in one launch
+  /// Of each kernel that ran from PTX, by its bare name. "cuFFT" has the bytes of one pass over the rows.
+  std::map<std::string, ptx::Counts> work;
 };
 
 /// The CUDA back end on the emulated device. Null if the CUDA Toolkit's headers were not found.
@@ -48,6 +55,12 @@ std::unique_ptr<kernels::DeviceBackend> make_backend();
 
 /// Puts in a healthy device with these settings, and zeroes the counters.
 void reset(const Settings& settings = {});
+
+/// Why kernels cannot run from nvcc's PTX; empty if they can.
+std::string ptx_obstacle();
+
+/// Whether later launches run from nvcc's PTX, or from g++'s code. `reset` does not change it.
+void use_ptx(bool wanted);
 
 const Counters& counters();
 

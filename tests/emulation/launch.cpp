@@ -12,6 +12,7 @@
 
 #include "tests/emulation/block.hpp"
 #include "tests/emulation/memory.hpp"
+#include "tests/emulation/nvcc_kernels.hpp"
 #include "tests/emulation/state.hpp"
 #include "tests/emulation/streams.hpp"
 
@@ -82,7 +83,8 @@ void check_argument_bytes(const void* argument, std::size_t bytes) {
   }
 }
 
-cudaError_t enqueue_kernel(const cudaLaunchConfig_t& config, const void* kernel, std::function<void()> thread_body) {
+cudaError_t enqueue_kernel(const cudaLaunchConfig_t& config, const void* kernel, std::function<void()> thread_body,
+                           std::vector<std::vector<std::byte>> arguments) {
   require(config.numAttrs == 0, "launch attributes are not modelled");
   if (!fits(config.blockDim, {1024, 1024, 64}) || volume(config.blockDim) > 1024 ||
       !fits(config.gridDim, {INT32_MAX, 65535, 65535})) {
@@ -92,13 +94,17 @@ cudaError_t enqueue_kernel(const cudaLaunchConfig_t& config, const void* kernel,
   if (config.dynamicSmemBytes > limit->second) {
     return cudaErrorInvalidValue;
   }
-  enqueue(config.stream, [config, body = std::move(thread_body)] {
+  const auto sizes = [](dim3 size) { return std::array{size.x, size.y, size.z}; };
+  ptx::Launch launch{sizes(config.gridDim), sizes(config.blockDim), config.dynamicSmemBytes, std::move(arguments),
+                     device_allocation_at};
+  enqueue(config.stream, [config, kernel, body = std::move(thread_body), launch = std::move(launch)] {
     if (state().settings.kernels_before_failure == state().counters.kernels) {
       state().failed = true;
       return;
     }
     ++state().counters.kernels;
-    run_grid(config, body);
+    state().counters.most_blocks = std::max(state().counters.most_blocks, volume(config.gridDim));
+    state().from_ptx ? run_nvcc_kernel(kernel, launch) : run_grid(config, body);
   });
   return device_status();
 }

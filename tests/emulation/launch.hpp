@@ -7,6 +7,9 @@
 #include <functional>
 #include <type_traits>
 #include <utility>
+#include <vector>
+
+#include "tests/emulation/ptx/interpreter.hpp"
 
 /// What `extern __shared__` names on a device.
 extern unsigned char* dynamic_shared_bytes;
@@ -16,7 +19,8 @@ namespace cavistat::emulation {
 /// Objects to any word of the argument that points to host memory or to freed device memory.
 void check_argument_bytes(const void* argument, std::size_t bytes);
 
-cudaError_t enqueue_kernel(const cudaLaunchConfig_t& config, const void* kernel, std::function<void()> thread_body);
+cudaError_t enqueue_kernel(const cudaLaunchConfig_t& config, const void* kernel, std::function<void()> thread_body,
+                           std::vector<std::vector<std::byte>> arguments);
 
 template <class T>
 void check_argument([[maybe_unused]] T argument) {
@@ -33,7 +37,8 @@ cudaError_t launch_kernel(const cudaLaunchConfig_t* config, void (*kernel)(Param
   static_assert(!(std::is_reference_v<Parameters> || ...), "a kernel takes no references");
   return [&](Parameters... copies) {
     (check_argument(copies), ...);
-    return enqueue_kernel(*config, reinterpret_cast<const void*>(kernel), [=] { kernel(copies...); });
+    return enqueue_kernel(*config, reinterpret_cast<const void*>(kernel), [=] { kernel(copies...); },
+                          {ptx::argument_bytes(copies)...});
   }(std::forward<Arguments>(arguments)...);
 }
 

@@ -150,6 +150,7 @@ void* allocate_device(std::size_t bytes) {
   protect(allocation, arena().open_accesses > 0);
   arena().device.emplace(allocation.start, allocation);
   arena().device_bytes += bytes;
+  ++counters.allocations;
   counters.peak_memory_bytes = std::max(counters.peak_memory_bytes, arena().device_bytes);
   ++state().live_resources;
   return allocation.start;
@@ -171,6 +172,11 @@ void free_pinned(void* memory) { unmap(arena().pinned, memory); }
 bool is_device(const void* start, std::size_t bytes) { return find(arena().device, start, bytes) != nullptr; }
 
 bool is_pinned(const void* start, std::size_t bytes) { return find(arena().pinned, start, bytes) != nullptr; }
+
+std::span<std::byte> device_allocation_at(const void* address) {
+  const Allocation* const found = find(arena().device, address, 1);
+  return found == nullptr ? std::span<std::byte>() : std::as_writable_bytes(std::span(found->start, found->bytes));
+}
 
 bool is_foreign_to_device(const void* address) {
   if (arena().holds(address)) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstddef>
+#include <span>
 
 namespace cavistat::emulation {
 
@@ -16,6 +17,9 @@ void free_pinned(void* memory);
 /// Whether the range lies within one live allocation of that kind.
 bool is_device(const void* start, std::size_t bytes);
 bool is_pinned(const void* start, std::size_t bytes);
+
+/// Empty if no live allocation on the device holds the address.
+std::span<std::byte> device_allocation_at(const void* address);
 
 /// Whether the address is in use by the host, or in freed device memory.
 bool is_foreign_to_device(const void* address);

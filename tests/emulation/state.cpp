@@ -30,6 +30,8 @@ void reset(const Settings& settings) {
   state().failed = false;
 }
 
+void use_ptx(bool wanted) { state().from_ptx = wanted; }
+
 const Counters& counters() { return state().counters; }
 
 std::size_t live_resources() { return state().live_resources; }

@@ -16,6 +16,7 @@ struct State {
   Counters counters;
   std::size_t live_resources = 0;
   bool failed = false;
+  bool from_ptx = false;
 };
 
 State& state();

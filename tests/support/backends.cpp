@@ -7,6 +7,11 @@
 
 namespace cavistat::test {
 
+std::vector<std::string> backends_for(std::string_view test_file) {
+  if (test_file.find("tests/kernels/") == std::string_view::npos) return {"cpu", "emulated", "cuda"};
+  return {"cpu", "emulated", "ptx", "cuda"};
+}
+
 void BackendTest::SetUp() {
   if (GetParam() == "cpu") {
     backend_ = std::make_shared<kernels::cpu::CpuBackend>();
@@ -14,6 +19,8 @@ void BackendTest::SetUp() {
     emulation::reset();
     backend_ = emulation::make_backend();
     if (!backend_) GTEST_SKIP() << "the emulation needs the CUDA Toolkit's headers";
+    if (interpreted() && !emulation::ptx_obstacle().empty()) GTEST_SKIP() << emulation::ptx_obstacle();
+    emulation::use_ptx(interpreted());
   } else {
     int ordinal = 0;
     try {
@@ -29,6 +36,7 @@ void BackendTest::SetUp() {
 void BackendTest::TearDown() {
   engine_.reset();
   backend_.reset();
+  emulation::use_ptx(false);
   EXPECT_EQ(emulation::live_resources(), 0U);
 }
 
