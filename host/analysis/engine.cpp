@@ -2,6 +2,7 @@
 
 #include <omp.h>
 
+#include "cavistat/core/cpu_quota.hpp"
 #include "cavistat/core/error.hpp"
 #include "cavistat/core/ranks.hpp"
 #include "cavistat/kernels/select/select.hpp"
@@ -26,7 +27,7 @@ Engine::Engine(std::shared_ptr<kernels::Backend> backend, EngineOptions options)
   if (options_.threads < 0 || options_.threads > most_threads) {
     throw UsageError("--threads must be from 0 (every core) to " + std::to_string(most_threads));
   }
-  if (options_.threads == 0) options_.threads = omp_get_max_threads();
+  if (options_.threads == 0) options_.threads = default_threads(omp_get_max_threads());
   if (!options_.ranks) options_.ranks = std::make_shared<Ranks>();
 }
 

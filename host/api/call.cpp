@@ -26,9 +26,7 @@ const Named& named(const std::vector<Named>& items, const std::string& name, con
 
 std::vector<Command> callable_commands() {
   std::vector<Flag> common = commands::common_flags();
-  std::erase_if(common, [](const Flag& flag) {
-    return flag.name == "--format" || flag.name == "--quiet" || flag.name == "--config";
-  });
+  std::erase_if(common, commands::is_terminal_flag);
   std::vector<Command> commands = commands::all_commands();
   for (Command& command : commands) command.flags = command.flags + common;
   return commands;

@@ -10,6 +10,7 @@
 #include "cavistat/cli/config_file.hpp"
 #include "cavistat/cli/progress_bar.hpp"
 #include "cavistat/core/ranks.hpp"
+#include "cavistat/core/scratch.hpp"
 #include "cavistat/report/text_formats.hpp"
 
 namespace cavistat::cli {
@@ -40,16 +41,36 @@ void print(const Table& table, const std::string& format) {
   }
 }
 
+void read_config(const Command& command, const std::vector<Command>& known, Arguments& arguments) {
+  Command in_use = command;
+  if (command.flags_in_use && arguments.has("--config")) {
+    Arguments trial = arguments;
+    apply_config_file(command, known, trial);
+    in_use.flags = command.flags_in_use(trial);
+  }
+  apply_config_file(in_use, known, arguments);
+}
+
+/// A command that shares no work never joins MPI. Of the copies that a launcher starts, the first does it all.
+bool is_spare_copy(const Command& command, const Arguments& arguments) {
+  const int rank = command.shares_work ? 0 : rank_from_launcher();
+  if (rank > 0 && !arguments.has("--quiet")) {
+    const std::string note = "rank " + std::to_string(rank) + " leaves " + command.name +
+                             " to rank 0; set CAVISTAT_MPI=0 to run it on every rank";
+    say("note", note.c_str());
+  }
+  return rank > 0;
+}
+
 int run(const Command& command, const Arguments& arguments, const std::shared_ptr<Ranks>& ranks) {
   const bool leader = ranks->rank() == 0;
-  if (!leader && !command.shares_work) return 0;
   const std::string format = arguments.choice("--format", {"table", "csv", "json"});
   const bool quiet = arguments.has("--quiet");
 
   ProgressBar bar;
   Progress progress;
   if (leader && !quiet && ProgressBar::on_terminal()) progress = std::bind_front(&ProgressBar::update, &bar);
-  Context context(arguments, progress, command.shares_work ? ranks : nullptr);
+  Context context(arguments, progress, ranks);
   const Table table = execute(command, arguments, context);
   bar.clear();
   if (!leader) return 0;
@@ -69,6 +90,7 @@ int main(int argc, char** argv) {
   using namespace cavistat;
   using namespace cavistat::cli;
   std::signal(SIGXFSZ, SIG_IGN);  // a file size limit then fails the write, as a full disk does
+  remove_scratch_on_signals();
   keep_freed_memory_for_reuse();
   std::shared_ptr<Ranks> ranks;
   int status = exit_failure;
@@ -76,9 +98,11 @@ int main(int argc, char** argv) {
     const std::vector<Command> known = commands::all_commands();
     std::optional<Invocation> invocation = parse_command_line(known, argc, argv);
     if (!invocation) return 0;
-    apply_config_file(*invocation->command, known, invocation->arguments);
-    ranks = launched_ranks();
-    return run(*invocation->command, invocation->arguments, ranks);
+    const Command& command = *invocation->command;
+    read_config(command, known, invocation->arguments);
+    if (is_spare_copy(command, invocation->arguments)) return 0;
+    ranks = command.shares_work ? launched_ranks() : std::make_shared<Ranks>();
+    return run(command, invocation->arguments, ranks);
   } catch (const UsageError& error) {
     say("usage", error.what());
     status = exit_usage;

@@ -53,6 +53,8 @@ class Context {
   [[nodiscard]] Run open_run(const std::string& flag, const ParameterChoice& choice) const;
   /// Lets `flag` stand for a run that is in memory already.
   void provide_run(const std::string& flag, Run run);
+  /// Lets `open` stand in for the reading of every run that `flag` names.
+  void provide_reader(const std::string& flag, std::function<Run(const ParameterChoice&)> open);
 
   /// The path given with -o. A command that writes there itself says so with claim_output().
   [[nodiscard]] std::optional<std::filesystem::path> output() const;
@@ -65,7 +67,7 @@ class Context {
  private:
   const Arguments& arguments_;
   Engine engine_;
-  std::map<std::string, Run> provided_runs_;
+  std::map<std::string, std::function<Run(const ParameterChoice&)>> provided_runs_;
   bool output_claimed_ = false;
   int exit_status_ = 0;
 };
@@ -78,15 +80,21 @@ struct Command {
   std::function<Table(const Arguments&, Context&)> run;
   bool output_is_folder = false;  ///< -o names a folder, not a result file
   bool shares_work = false;       ///< every MPI rank runs it; otherwise rank 0 alone does
+  /// Set if some of `flags` serve only with certain arguments: gives those that serve. A --config file fills no others.
+  std::function<std::vector<Flag>(const Arguments&)> flags_in_use = nullptr;
 };
 
 /// The flags that every command takes besides its own.
 std::vector<Flag> common_flags();
 
+/// Whether only the program takes a common flag, and neither Python nor run_command.
+bool is_terminal_flag(const Flag& flag);
+
 /// One for each file in definitions/.
 std::vector<Command> all_commands();
 
-/// Checks the required flags and the output names, runs the command, and writes the files that the flags name.
+/// Checks the required flags and the files (see named_files.hpp), runs the command, and writes the files that the flags
+/// name.
 Table execute(const Command& command, const Arguments& arguments, Context& context);
 
 }  // namespace cavistat::commands

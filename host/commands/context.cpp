@@ -24,7 +24,9 @@ Context::Context(const Arguments& arguments, Progress progress, std::shared_ptr<
 std::uint64_t Context::seed() const { return arguments_.count("--seed").value_or(1); }
 
 Run Context::open_run(const std::string& flag, const ParameterChoice& choice) const {
-  if (const auto provided = provided_runs_.find(flag); provided != provided_runs_.end()) return provided->second;
+  if (const auto provided = provided_runs_.find(flag); provided != provided_runs_.end()) {
+    return provided->second(choice);
+  }
   const std::vector<std::string> paths = arguments_.texts(flag);
   if (paths.empty()) throw UsageError(flag + " is required");
   ReadOptions options = read_options(arguments_);
@@ -34,7 +36,13 @@ Run Context::open_run(const std::string& flag, const ParameterChoice& choice) co
   return cavistat::open_run({paths.begin(), paths.end()}, options);
 }
 
-void Context::provide_run(const std::string& flag, Run run) { provided_runs_.insert_or_assign(flag, std::move(run)); }
+void Context::provide_run(const std::string& flag, Run run) {
+  provide_reader(flag, [run = std::move(run)](const ParameterChoice& /*choice*/) { return run; });
+}
+
+void Context::provide_reader(const std::string& flag, std::function<Run(const ParameterChoice&)> open) {
+  provided_runs_.insert_or_assign(flag, std::move(open));
+}
 
 std::optional<std::filesystem::path> Context::output() const { return arguments_.text("--output"); }
 

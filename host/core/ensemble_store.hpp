@@ -31,6 +31,8 @@ class EnsembleStore {
 
   [[nodiscard]] virtual bool wants_samples() const = 0;
 
+  /// The identity that an existing state was saved for. It may be asked before begin().
+  virtual std::optional<std::string> saved_identity() { return std::nullopt; }
   /// `identity` has a line for everything that decides the result. Returns the last state that was saved for it, if
   /// there is one, and then forgets the samples that came after that state.
   virtual std::optional<std::string> begin(const std::string& identity, const SampleColumns& columns) = 0;

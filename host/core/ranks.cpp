@@ -2,14 +2,19 @@
 
 #include <dlfcn.h>
 #include <fmt/core.h>
+#include <unistd.h>
 
+#include <algorithm>
+#include <array>
 #include <charconv>
 #include <cstdlib>
 #include <filesystem>
+#include <fstream>
 #include <optional>
 #include <string_view>
 
 #include "cavistat/core/error.hpp"
+#include "cavistat/core/text.hpp"
 
 namespace cavistat {
 namespace {
@@ -30,6 +35,14 @@ int launched_processes() {
     if (const std::optional<int> count = number_in_environment(name)) return *count;
   }
   return number_in_environment("PMIX_RANK") ? 0 : 1;
+}
+
+/// Open MPI's, MPICH's and Slurm's, by the 15 letters that Linux keeps of a name.
+bool parent_is_launcher() {
+  std::string name;
+  std::getline(std::ifstream(fmt::format("/proc/{}/comm", getppid())), name);
+  return std::ranges::any_of(std::array{"mpirun", "mpiexec", "orte", "prte", "hydra_", "pmi_proxy", "slurmstepd"},
+                             [&](const char* launcher) { return name.starts_with(launcher); });
 }
 
 Ranks* join_through_module() {
@@ -60,6 +73,31 @@ std::shared_ptr<Ranks> launched_ranks() {
                     launched, ranks->size()));
   }
   return ranks;
+}
+
+int rank_from_launcher() {
+  if (launched_processes() == 1 || !parent_is_launcher()) return 0;
+  for (const char* name : {"OMPI_COMM_WORLD_RANK", "PMI_RANK", "PMIX_RANK", "SLURM_PROCID"}) {
+    if (const std::optional<int> rank = number_in_environment(name)) return *rank;
+  }
+  return 0;
+}
+
+void require_agreement(Ranks& ranks, const std::string& settings) {
+  const std::vector<std::string> all = ranks.all_gather(settings);
+  for (std::size_t rank = 1; rank < all.size(); ++rank) {
+    if (all[rank] == all.front()) continue;
+    const auto [first, other] = first_different_lines(all.front(), all[rank]);
+    throw UsageError(fmt::format("the ranks were not given the same job: rank 0 has '{}' where rank {} has '{}'", first,
+                                 rank, other));
+  }
+}
+
+std::pair<std::string, std::string> first_different_lines(std::string_view one, std::string_view other) {
+  const std::vector<std::string_view> one_lines = split(one, '\n');
+  const std::vector<std::string_view> other_lines = split(other, '\n');
+  const auto [here, there] = std::ranges::mismatch(one_lines, other_lines);
+  return {std::string(here == one_lines.end() ? "" : *here), std::string(there == other_lines.end() ? "" : *there)};
 }
 
 }  // namespace cavistat

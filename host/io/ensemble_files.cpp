@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "cavistat/core/atomic_file.hpp"
+#include "cavistat/core/file_lock.hpp"
 #include "cavistat/io/ensemble/growing_file.hpp"
 #include "cavistat/io/ensemble/sample_formats.hpp"
 
@@ -45,11 +46,20 @@ class Resumable final : public EnsembleStore {
 
   [[nodiscard]] bool wants_samples() const override { return files_.samples.has_value(); }
 
+  std::optional<std::string> saved_identity() override {
+    lock_files();
+    const std::optional<Checkpoint> saved = read_checkpoint(*files_.checkpoint);
+    return saved ? std::optional(saved->identity) : std::nullopt;
+  }
+
   std::optional<std::string> begin(const std::string& identity, const SampleColumns& columns) override {
     const char* const ending = format_ == SampleFormat::csv ? ".csv" : ".npy";
     identity_ = identity + "samples file = " + (files_.samples ? ending : "none") + '\n';
     columns_ = columns;
-    std::optional<Checkpoint> saved = read_checkpoint(*files_.checkpoint, identity_);
+    lock_files();
+    std::optional<Checkpoint> saved = read_checkpoint(*files_.checkpoint);
+    if (saved) require_same_study(*files_.checkpoint, *saved, identity_);
+    remove_scratch_of(behind_links(*files_.checkpoint));
     if (files_.samples) {
       samples_.emplace(*files_.samples, saved ? saved->samples : Digest{});
       if (!saved) samples_->write(sample_header(format_, columns_));
@@ -66,10 +76,26 @@ class Resumable final : public EnsembleStore {
 
   void finish() override {
     if (samples_) samples_->commit();
+    samples_lock_.reset();
+    checkpoint_lock_.reset();
   }
 
  private:
+  /// The samples have a lock too, as two studies with a checkpoint each may name one file for them.
+  void lock_files() {
+    const auto lock = [](std::optional<FileLock>& held, const std::optional<std::filesystem::path>& path) {
+      if (held || !path) return;
+      held.emplace(
+          lock_file_of(*path),
+          path->string() + " is in use: another job is writing to it. Wait for that job, or name another file");
+    };
+    lock(checkpoint_lock_, files_.checkpoint);
+    lock(samples_lock_, files_.samples);
+  }
+
   EnsembleFiles files_;
+  std::optional<FileLock> checkpoint_lock_;
+  std::optional<FileLock> samples_lock_;
   SampleFormat format_ = SampleFormat::csv;
   std::string identity_;
   SampleColumns columns_;

@@ -2,7 +2,8 @@
 //
 // With a checkpoint, the samples grow in FILE.partial, which becomes FILE at the end. A checkpoint is replaced
 // atomically, after the samples that it covers have reached the disk, and holds their length and checksum. So wherever
-// a run stops, the next one cuts the samples back to that length and goes on to the same bytes.
+// a run stops, the next one cuts the samples back to that length and goes on to the same bytes. Both files are
+// locked while a study runs.
 #pragma once
 
 #include <filesystem>

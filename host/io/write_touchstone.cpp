@@ -1,16 +1,16 @@
 #include "cavistat/io/write_touchstone.hpp"
 
 #include <fmt/core.h>
-#include <unistd.h>
 
 #include <algorithm>
 #include <array>
-#include <atomic>
 #include <cerrno>
 #include <charconv>
 #include <fstream>
 
+#include "cavistat/core/atomic_file.hpp"
 #include "cavistat/core/error.hpp"
+#include "cavistat/core/file_lock.hpp"
 
 namespace cavistat {
 namespace {
@@ -44,27 +44,13 @@ std::vector<fs::path> files_of_earlier_run(const fs::path& folder) {
   return files;
 }
 
-/// A hidden folder that is removed, with whatever is still in it, when the object goes.
-class StagingFolder {
- public:
-  explicit StagingFolder(const fs::path& parent) {
-    static std::atomic<unsigned> serial{0};
-    path_ = parent / fmt::format(".cavistat-{}-{}.run.partial", getpid(), serial++);
-    fs::remove_all(path_);
-    fs::create_directories(path_);
-  }
-  StagingFolder(const StagingFolder&) = delete;
-  StagingFolder& operator=(const StagingFolder&) = delete;
-  ~StagingFolder() {
-    std::error_code ignored;
-    fs::remove_all(path_, ignored);
-  }
+void make_staging_folder(const fs::path& path) {
+  if (!fs::create_directory(path)) throw fs::filesystem_error("create", std::make_error_code(std::errc::file_exists));
+}
 
-  [[nodiscard]] const fs::path& path() const { return path_; }
-
- private:
-  fs::path path_;
-};
+void sync_folder(const fs::path& folder) {
+  if (!sync_to_disk(folder)) throw fs::filesystem_error("sync", std::error_code(errno, std::generic_category()));
+}
 
 /// Gives the cause if the file could not be written.
 std::error_code write_position(const fs::path& path, const std::string& head, const std::vector<double>& frequencies_hz,
@@ -86,7 +72,8 @@ std::error_code write_position(const fs::path& path, const std::string& head, co
     file.write(line.data(), end - line.data());
   }
   file.close();
-  return file ? std::error_code() : std::error_code(errno != 0 ? errno : EIO, std::generic_category());
+  return file && sync_to_disk(path) ? std::error_code()
+                                    : std::error_code(errno != 0 ? errno : EIO, std::generic_category());
 }
 
 /// Gives the files' names.
@@ -130,18 +117,32 @@ std::size_t write_touchstone_folder(const Run& run, const fs::path& folder,
                                     const TouchstoneFolderOptions& options) try {
   if (folder.empty()) throw Error("cannot write a run to a folder with no name");
   if (!fs::exists(folder)) {
-    const fs::path target = folder.has_filename() ? folder : folder.parent_path();
-    const StagingFolder staging(target.parent_path());
+    const fs::path target = behind_links(folder.has_filename() ? folder : folder.parent_path());
+    if (target.has_parent_path()) fs::create_directories(target.parent_path());
+    const Scratch staging(scratch_name(target.parent_path(), target), make_staging_folder);
     write_positions(run, staging.path(), options);
-    fs::rename(staging.path(), target);
+    sync_folder(staging.path());
+    {
+      const auto deferred = defer_signals();
+      fs::rename(staging.path(), target);
+    }
+    sync_folder(target.parent_path());
     return 0;
   }
   // A folder that exists may be a mount point or someone's working directory, so the files move and it stays.
+  const fs::path stand_in = folder / "run";
+  const FileLock lock(lock_file_of(stand_in), "another job is writing a run to " + folder.string());
   const std::vector<fs::path> earlier = files_of_earlier_run(folder);
-  const StagingFolder staging(folder);
+  remove_scratch_of(stand_in);
+  const Scratch staging(scratch_name(folder, stand_in), make_staging_folder);
   const std::vector<std::string> names = write_positions(run, staging.path(), options);
-  for (const fs::path& file : earlier) fs::remove(file);
-  for (const std::string& name : names) fs::rename(staging.path() / name, folder / name);
+  {
+    const auto deferred = defer_signals();
+    for (const std::string& name : names) inherit_access(staging.path() / name, folder / name);
+    for (const fs::path& file : earlier) fs::remove(file);
+    for (const std::string& name : names) fs::rename(staging.path() / name, folder / name);
+  }
+  sync_folder(folder);
   return earlier.size();
 } catch (const fs::filesystem_error& failure) {
   throw Error(fmt::format("cannot write a run to {}: {}", folder.string(), failure.code().message()));

@@ -3,6 +3,7 @@
 #include "cavistat/core/atomic_file.hpp"
 #include "cavistat/core/error.hpp"
 #include "cavistat/core/text.hpp"
+#include "cavistat/io/output_guard.hpp"
 #include "cavistat/io/store/result_hdf5.hpp"
 #include "cavistat/report/text_formats.hpp"
 
@@ -23,6 +24,7 @@ void check_output_name(const std::filesystem::path& path) {
 
 void save(const Table& table, const std::filesystem::path& path) {
   check_output_name(path);
+  io::check_spares_inputs(table, path);
   if (names_hdf5(path)) return io::write_result_hdf5(table, path);
   write_file_atomically(path, ending_of(path) == ".csv" ? to_csv(table) : to_json(table));
 }

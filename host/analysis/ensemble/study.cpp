@@ -7,7 +7,6 @@
 
 #include "cavistat/core/error.hpp"
 #include "cavistat/core/ranks.hpp"
-#include "cavistat/core/version.hpp"
 #include "cavistat/kernels/math/mode_sum.hpp"
 
 namespace cavistat::ensemble {
@@ -18,9 +17,13 @@ using kernels::realisations_per_block;
 
 double seconds_since(Clock::time_point start) { return std::chrono::duration<double>(Clock::now() - start).count(); }
 
-std::string identity_of(const Table& table) {
-  std::string text = fmt::format("command = {}\nversion = {}\nseed = {}\n", table.name, version(), *table.seed);
+constexpr std::string_view sampler_line = "\nsampler = ";
+
+std::string identity_of(const Table& table, const Sampler& sampler) {
+  std::string text = fmt::format("command = {}{}{} {}\nseed = {}\n", table.name, sampler_line, sampler.name,
+                                 sampler.version, *table.seed);
   for (const Setting& setting : table.settings) {
+    if (setting.name == "method") continue;
     const auto as_text = []<class Value>(const Value& value) {
       if constexpr (std::is_same_v<Value, std::vector<double>>) {
         return fmt::format("{}", fmt::join(value, ","));
@@ -67,6 +70,7 @@ class StudyRun {
         store_(ranks_.rank() == 0 ? settings.store.get() : nullptr) {}
 
   std::vector<Tally> run(const std::string& identity) && {
+    require_agreement(ranks_, identity + (keep_samples_ ? "a samples file" : "no samples file"));
     // One realisation settles the back end: before any file is touched, and in the same way wherever the study resumes.
     study_.run(0, {settings_.seed, 0, 1, false, total()});
     tallies_ = decoded_tallies(ranks_.all_gather(starting_state(identity)).front());
@@ -184,10 +188,20 @@ void check_mode_sum(double alpha, int modes, int ports) {
   }
 }
 
+std::optional<std::string> saved_sampler(const EnsembleSettings& settings, Engine& engine) {
+  const bool asks = settings.store && engine.ranks().rank() == 0;
+  const std::string identity =
+      engine.ranks().all_gather(asks ? settings.store->saved_identity().value_or("") : "").front();
+  const std::size_t line = identity.find(sampler_line);
+  if (line == std::string::npos) return std::nullopt;
+  const std::size_t name = line + sampler_line.size();
+  return identity.substr(name, identity.find(' ', name) - name);
+}
+
 std::vector<Tally> run_study(const Study& study, const EnsembleSettings& settings, Engine& engine, Table& table) {
   table.seed = settings.seed;
   table.set("samples", static_cast<std::int64_t>(settings.samples));
-  std::vector<Tally> tallies = StudyRun(study, settings, engine).run(identity_of(table));
+  std::vector<Tally> tallies = StudyRun(study, settings, engine).run(identity_of(table, study.sampler));
   engine.record_backend(table);
 
   std::uint64_t singular = 0;

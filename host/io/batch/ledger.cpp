@@ -1,12 +1,8 @@
 #include "cavistat/io/batch/ledger.hpp"
 
-#include <fcntl.h>
 #include <fmt/core.h>
-#include <sys/file.h>
-#include <unistd.h>
 
-#include <array>
-#include <cerrno>
+#include <fstream>
 
 #include "cavistat/core/atomic_file.hpp"
 #include "cavistat/core/error.hpp"
@@ -38,23 +34,25 @@ Ledger::Ledger(const fs::path& output) : folder_(output / folder_name) {
   if (error) throw Error(fmt::format("cannot write in {}: {}", output.string(), error.message()));
 }
 
-Ledger::~Ledger() {
-  if (lock_ >= 0) close(lock_);
+bool Ledger::is_in(const fs::path& folder) {
+  std::error_code ignored;
+  return fs::exists(folder / folder_name, ignored);
 }
 
-bool Ledger::is_in(const fs::path& folder) { return fs::exists(folder / folder_name); }
+bool Ledger::is_result(const fs::path& file) {
+  if (file.extension() != ".csv" || !is_in(file.parent_path())) return false;
+  std::string start(4, '\0');
+  std::ifstream(file).read(start.data(), std::ssize(start));
+  return start == "run," || start == "run\n";
+}
 
 void Ledger::take_charge() {
-  lock_ = open((folder_ / "lock").c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0666);
-  // A file system without locks is no reason to stop.
-  if (flock(lock_, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
-    throw Error("another batch is writing to " + folder_.parent_path().string());
-  }
-  for (const fs::path& folder : {folder_, folder_.parent_path()}) {
-    for (const fs::directory_entry& entry : fs::directory_iterator(folder)) {
-      const std::string name = entry.path().filename().string();
-      if (name.starts_with(".cavistat-") && name.ends_with(".partial")) fs::remove(entry);
-    }
+  const fs::path output = folder_.parent_path();
+  lock_.emplace(folder_ / "lock", "another batch is writing to " + output.string(), FileLock::Afterwards::keep_file);
+  // Other jobs may be at work in the output folder, but none in the ledger.
+  for (const char* name : table_names) remove_scratch_of(behind_links(output / name));
+  for (const fs::directory_entry& entry : fs::directory_iterator(folder_)) {
+    if (entry.path().extension() == ".partial") fs::remove(entry);
   }
 }
 

@@ -1,9 +1,12 @@
 // What a batch has done so far: a file for each run, in a hidden folder of the output. The format is private.
 #pragma once
 
+#include <array>
 #include <filesystem>
 #include <optional>
 #include <string>
+
+#include "cavistat/core/file_lock.hpp"
 
 namespace cavistat::io {
 
@@ -24,11 +27,13 @@ class Ledger {
  public:
   /// Makes the folders.
   explicit Ledger(const std::filesystem::path& output);
-  Ledger(const Ledger&) = delete;
-  Ledger& operator=(const Ledger&) = delete;
-  ~Ledger();
+
+  /// The tables that a batch writes in its output folder.
+  static constexpr std::array table_names{"results.csv", "runs.csv"};
 
   static bool is_in(const std::filesystem::path& folder);
+  /// Whether a file is a table that a batch wrote.
+  static bool is_result(const std::filesystem::path& file);
 
   /// Keeps other batches out, and removes the half-written files of one that was killed. For one rank to call.
   void take_charge();
@@ -40,7 +45,7 @@ class Ledger {
 
  private:
   std::filesystem::path folder_;
-  int lock_ = -1;
+  std::optional<FileLock> lock_;
 };
 
 }  // namespace cavistat::io

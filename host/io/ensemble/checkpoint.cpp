@@ -3,7 +3,7 @@
 #include <fmt/core.h>
 #include <zlib.h>
 
-#include <algorithm>
+#include <array>
 #include <cerrno>
 #include <fstream>
 #include <iterator>
@@ -12,12 +12,14 @@
 
 #include "cavistat/core/atomic_file.hpp"
 #include "cavistat/core/error.hpp"
+#include "cavistat/core/ranks.hpp"
 #include "cavistat/core/text.hpp"
 
 namespace cavistat::ensemble_io {
 namespace {
 
-constexpr std::string_view signature = "cavistat checkpoint 1\n";
+constexpr std::string_view checkpoint_signature = "cavistat checkpoint ";
+constexpr int checkpoint_format = 2;
 
 std::string checksum_line(std::string_view body) {
   Digest digest;
@@ -25,15 +27,27 @@ std::string checksum_line(std::string_view body) {
   return fmt::format("{:08x}\n", digest.checksum);
 }
 
-void require_same_study(const std::filesystem::path& path, std::string_view saved, std::string_view wanted) {
-  if (saved == wanted) return;
-  const std::vector<std::string_view> saved_lines = split(saved, '\n');
-  const std::vector<std::string_view> wanted_lines = split(wanted, '\n');
-  const auto [there, here] = std::ranges::mismatch(saved_lines, wanted_lines);
-  throw InputError(path.string(),
-                   fmt::format("this checkpoint is of another study: it has '{}' where this one has '{}'. Repeat its "
-                               "command, or name another checkpoint",
-                               there == saved_lines.end() ? "" : *there, here == wanted_lines.end() ? "" : *here));
+/// Reads the first line.
+int read_format(std::istream& file, const std::filesystem::path& path) {
+  std::array<char, 32> start{};
+  file.getline(start.data(), start.size());
+  const std::string line = start.data();
+  int format = 0;
+  if (line.starts_with(checkpoint_signature)) std::istringstream(line.substr(checkpoint_signature.size())) >> format;
+  if (format < 1) throw InputError(path.string(), "this is not a cavistat checkpoint; name a new file to begin one");
+  if (format > checkpoint_format) {
+    throw InputError(path.string(), fmt::format("this checkpoint has format {}, and this release reads up to {}; "
+                                                "go on with the later release that wrote it",
+                                                format, checkpoint_format));
+  }
+  return format;
+}
+
+/// Every study that was saved in format 1 drew its realisations as version 1 of the sampler `spectrum` does.
+void name_sampler_for_release(std::string& identity) {
+  const std::size_t start = identity.find("\nversion = ");
+  if (start == std::string::npos) return;
+  identity.replace(start, identity.find('\n', start + 1) - start, "\nsampler = spectrum 1");
 }
 
 }  // namespace
@@ -48,19 +62,17 @@ void write_checkpoint(const std::filesystem::path& path, const Checkpoint& check
   const std::string body =
       fmt::format("{} {} {}\n", checkpoint.samples.length, checkpoint.samples.checksum, checkpoint.identity.size()) +
       checkpoint.identity + checkpoint.state;
-  write_file_atomically(path, std::string(signature) + checksum_line(body) + body);
+  write_file_atomically(path,
+                        fmt::format("{}{}\n", checkpoint_signature, checkpoint_format) + checksum_line(body) + body);
 }
 
-std::optional<Checkpoint> read_checkpoint(const std::filesystem::path& path, const std::string& identity) {
+std::optional<Checkpoint> read_checkpoint(const std::filesystem::path& path) {
   if (!std::filesystem::exists(path)) return std::nullopt;
   if (!std::filesystem::is_regular_file(path)) throw InputError(path.string(), "a checkpoint must be a plain file");
   if (std::filesystem::is_empty(path)) return std::nullopt;
   std::ifstream file(path, std::ios::binary);
   if (!file) throw InputError(path.string(), "cannot read it: " + std::generic_category().message(errno));
-  std::string start(signature.size(), '\0');
-  if (!file.read(start.data(), std::ssize(start)) || start != signature) {
-    throw InputError(path.string(), "this is not a cavistat checkpoint; name a new file to begin one");
-  }
+  const int format = read_format(file, path);
   std::string checksum;
   std::getline(file, checksum);
   const std::string body(std::istreambuf_iterator<char>(file), {});
@@ -74,8 +86,20 @@ std::optional<Checkpoint> read_checkpoint(const std::filesystem::path& path, con
   }
   checkpoint.identity = body.substr(text_start, identity_size);
   checkpoint.state = body.substr(text_start + identity_size);
-  require_same_study(path, checkpoint.identity, identity);
+  if (format == 1) name_sampler_for_release(checkpoint.identity);
   return checkpoint;
+}
+
+void require_same_study(const std::filesystem::path& path, const Checkpoint& saved, const std::string& identity) {
+  if (saved.identity == identity) return;
+  const auto [there, here] = first_different_lines(saved.identity, identity);
+  const bool other_version =
+      there.starts_with("sampler = ") && there.substr(0, there.rfind(' ')) == here.substr(0, here.rfind(' '));
+  throw InputError(
+      path.string(),
+      fmt::format("this checkpoint is of another study: it has '{}' where this one has '{}'. {}, or name "
+                  "another checkpoint",
+                  there, here, other_version ? "Go on with the release that wrote it" : "Repeat its command"));
 }
 
 }  // namespace cavistat::ensemble_io

@@ -1,4 +1,12 @@
-// A checkpoint file: a signature line, a checksum, and what a study needs to go on.
+// A checkpoint file: what a study needs to go on.
+//
+//   cavistat checkpoint FORMAT
+//   the CRC-32 of all that follows, in hexadecimal
+//   the length of the samples so far, their CRC-32, and the length of the identity
+//   the identity: lines of "name = value"
+//   the state
+//
+// The identity's second line names the release in format 1, and the sampler with its version in format 2.
 #pragma once
 
 #include <cstdint>
@@ -26,8 +34,11 @@ struct Checkpoint {
 
 void write_checkpoint(const std::filesystem::path& path, const Checkpoint& checkpoint);
 
-/// Nothing if there is no file, or an empty one. Throws InputError if it is damaged, belongs to another study or is no
-/// checkpoint at all, so that it is never overwritten.
-std::optional<Checkpoint> read_checkpoint(const std::filesystem::path& path, const std::string& identity);
+/// Of any format, as if it were of the latest. Nothing if there is no file, or an empty one. Throws InputError if it is
+/// damaged or no checkpoint at all, so that it is never overwritten.
+std::optional<Checkpoint> read_checkpoint(const std::filesystem::path& path);
+
+/// Throws InputError, naming the first difference, unless the checkpoint at `path` is of the study `identity`.
+void require_same_study(const std::filesystem::path& path, const Checkpoint& saved, const std::string& identity);
 
 }  // namespace cavistat::ensemble_io

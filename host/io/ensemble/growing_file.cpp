@@ -1,5 +1,6 @@
 #include "cavistat/io/ensemble/growing_file.hpp"
 
+#include <fcntl.h>
 #include <fmt/core.h>
 #include <unistd.h>
 
@@ -8,6 +9,7 @@
 #include <fstream>
 #include <system_error>
 
+#include "cavistat/core/atomic_file.hpp"
 #include "cavistat/core/error.hpp"
 
 namespace cavistat::ensemble_io {
@@ -30,7 +32,7 @@ bool starts_as(const fs::path& path, Digest expected) {
 }  // namespace
 
 GrowingFile::GrowingFile(const fs::path& target, Digest kept)
-    : target_(fs::weakly_canonical(target)), partial_(target_.string() + ".partial"), written_(kept) {
+    : target_(behind_links(target)), partial_(target_.string() + ".partial"), written_(kept) {
   if (fs::exists(target_) && !fs::is_regular_file(target_)) {
     throw Error("cannot write " + target.string() + ": with a checkpoint, the samples must go to a plain file");
   }
@@ -39,6 +41,12 @@ GrowingFile::GrowingFile(const fs::path& target, Digest kept)
     throw InputError(partial_.string(),
                      "the samples that the checkpoint counts on are missing or changed; restore them, or delete the "
                      "checkpoint to start again");
+  }
+  if (kept.length == 0) {
+    // Whatever has this name may be a link to a file that is not ours to empty.
+    unlink(partial_.c_str());
+    const int made = open(partial_.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, mode_for_replacing(target_));
+    if (made < 0 || close(made) != 0 || !sync_to_disk(partial_.parent_path())) fail();
   }
   file_.reset(std::fopen(partial_.c_str(), "abe"));
   if (!file_ || ftruncate(fileno(file_.get()), static_cast<off_t>(kept.length)) != 0) fail();
@@ -56,7 +64,9 @@ Digest GrowingFile::sync() {
 }
 
 void GrowingFile::commit() {
-  if (file_ && (std::fclose(file_.release()) != 0 || std::rename(partial_.c_str(), target_.c_str()) != 0)) fail();
+  if (!file_) return;
+  if (std::fclose(file_.release()) != 0) fail();
+  move_into_place(partial_, target_);
 }
 
 void GrowingFile::fail() const {
