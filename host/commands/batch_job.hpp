@@ -1,4 +1,4 @@
-// Applies one analysis to every run under a folder.
+// Applies one command to every run under a folder.
 //
 // 1. Every rank finds the same places, and takes each n-th.
 // 2. While one run is analysed the next is read. Each result goes into the ledger at once.
@@ -8,8 +8,10 @@
 #include <filesystem>
 #include <functional>
 #include <string>
+#include <vector>
 
 #include "cavistat/analysis/engine.hpp"
+#include "cavistat/core/run.hpp"
 #include "cavistat/io/read_options.hpp"
 
 namespace cavistat::commands {
@@ -18,9 +20,10 @@ struct BatchJob {
   std::filesystem::path root;
   std::filesystem::path output;
   ReadOptions reading;
-  std::string settings;  ///< changes whenever the results would
-  std::function<Table(const Run&)> analyse;
-  bool return_rows = false;  ///< as well as write them; memory then grows with the archive
+  std::string settings;                      ///< a line for each flag that has a say in the results
+  std::function<Table(const Run&)> analyse;  ///< unset: each run is converted to a store
+  std::vector<std::string> details;          ///< of each run's table, to be joined in memory
+  bool return_rows = false;                  ///< as well as write them; memory then grows with the archive
 };
 
 /// Writes results.csv and runs.csv. On rank 0 the table has the latter as its detail "runs": run, status, rows,

@@ -26,14 +26,26 @@ Table table_about(const RunHeader& header) {
   return table;
 }
 
-}  // namespace
-
-Table convert_to_store(const Paths& paths, const ReadOptions& options, const std::filesystem::path& store) {
-  const RunHeader header = io::write_store(store, producer(paths, options));
+Table table_about_store(const RunHeader& header) {
   Table table = table_about(header);
   table.add("positions", "", std::vector{static_cast<std::int64_t>(header.positions.size())});
   table.add("points", "", std::vector{static_cast<std::int64_t>(header.axis.size())});
   return table;
+}
+
+}  // namespace
+
+ParameterChoice parameters_to_convert(std::vector<Parameter> wanted) {
+  return {std::move(wanted), ParameterChoice::Keep::all_required, true};
+}
+
+Table convert_to_store(const Paths& paths, const ReadOptions& options, const std::filesystem::path& store) {
+  return table_about_store(io::write_store(store, producer(paths, options)));
+}
+
+Table convert_to_store(const io::RunFiles& files, const ReadOptions& options, const std::filesystem::path& store) {
+  return table_about_store(
+      io::write_store(store, [&](const io::SweepSink& sink) { return io::read_sweeps(files, options, sink); }));
 }
 
 Table convert_to_table(const Paths& paths, const ReadOptions& options) {

@@ -120,7 +120,9 @@ void OutputGuard::check_input(const fs::path& path) const {
 void OutputGuard::check_runs_under(const fs::path& root) const {
   std::error_code ignored;
   if (replaces_nothing() || !fs::exists(root, ignored)) return;
-  for (const Place& place : find_places(root, reading_.include)) check_input(place.path);
+  for (const Place& place : find_places(root, reading_.include)) {
+    if (place.kind != Place::Kind::left_out) check_input(place.path);
+  }
 }
 
 void OutputGuard::check_inputs_of(const Table& table) const {

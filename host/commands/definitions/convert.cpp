@@ -8,7 +8,7 @@ namespace {
 
 Table run_convert(const Arguments& arguments, Context& context) {
   ReadOptions options = read_options(arguments);
-  options.choice = {parameter_list(arguments), ParameterChoice::Keep::all_required, true};
+  options.choice = parameters_to_convert(parameter_list(arguments));
   options.threads = context.engine().threads();
   options.progress = context.engine().options().progress;
   const std::vector<std::string> names = arguments.texts("RUN");

@@ -28,11 +28,7 @@ std::string_view take_line(std::string_view& text) {
 
 std::string digest(const std::string& text) { return fmt::format("{:016x}", std::hash<std::string>()(text)); }
 
-Ledger::Ledger(const fs::path& output) : folder_(output / folder_name) {
-  std::error_code error;
-  fs::create_directories(folder_, error);
-  if (error) throw Error(fmt::format("cannot write in {}: {}", output.string(), error.message()));
-}
+Ledger::Ledger(const fs::path& output) : output_(output), folder_(output / folder_name) {}
 
 bool Ledger::is_in(const fs::path& folder) {
   std::error_code ignored;
@@ -47,10 +43,12 @@ bool Ledger::is_result(const fs::path& file) {
 }
 
 void Ledger::take_charge() {
-  const fs::path output = folder_.parent_path();
-  lock_.emplace(folder_ / "lock", "another batch is writing to " + output.string(), FileLock::Afterwards::keep_file);
+  std::error_code error;
+  fs::create_directories(folder_, error);
+  if (error) throw Error(fmt::format("cannot write in {}: {}", output_.string(), error.message()));
+  lock_.emplace(folder_ / "lock", "another batch is writing to " + output_.string(), FileLock::Afterwards::keep_file);
   // Other jobs may be at work in the output folder, but none in the ledger.
-  for (const char* name : table_names) remove_scratch_of(behind_links(output / name));
+  for (const char* name : table_names) remove_scratch_of(behind_links(output_ / name));
   for (const fs::directory_entry& entry : fs::directory_iterator(folder_)) {
     if (entry.path().extension() == ".partial") fs::remove(entry);
   }

@@ -11,12 +11,12 @@
 namespace cavistat::io {
 
 struct Record {
-  std::string stamp;   ///< a digest of the settings and of the inputs' sizes and times
-  std::string status;  ///< "ok", "failed" or "not_a_run"
+  std::string stamp;   ///< digests of the analysis, and of the settings with the inputs' sizes and times
+  std::string status;  ///< of a run: "ok", "failed", "not_a_run" or "passed_over"
   std::string error;
   std::string warnings;
   std::string notes;
-  std::string content;  ///< of a run, its table as CSV; of an archive, its folders, each ended by a zero byte
+  std::string content;  ///< of a run, its table as CSV; of an archive, its runs' keys, each ended by a zero byte
 };
 
 /// A short text that changes with `text`.
@@ -25,7 +25,7 @@ std::string digest(const std::string& text);
 /// Any number of threads and ranks may use one at a time.
 class Ledger {
  public:
-  /// Makes the folders.
+  /// Touches nothing.
   explicit Ledger(const std::filesystem::path& output);
 
   /// The tables that a batch writes in its output folder.
@@ -35,7 +35,11 @@ class Ledger {
   /// Whether a file is a table that a batch wrote.
   static bool is_result(const std::filesystem::path& file);
 
-  /// Keeps other batches out, and removes the half-written files of one that was killed. For one rank to call.
+  [[nodiscard]] const std::filesystem::path& output() const { return output_; }
+  [[nodiscard]] const std::filesystem::path& folder() const { return folder_; }
+
+  /// Makes the folders, keeps other batches out, and removes the half-written files of one that was killed. For one
+  /// rank to call.
   void take_charge();
 
   /// Nothing if there is no record or a damaged one.
@@ -44,6 +48,7 @@ class Ledger {
   void save(const std::string& key, const Record& record) const;
 
  private:
+  std::filesystem::path output_;
   std::filesystem::path folder_;
   std::optional<FileLock> lock_;
 };

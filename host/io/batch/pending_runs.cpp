@@ -3,9 +3,10 @@
 #include <algorithm>
 #include <exception>
 
+#include "cavistat/core/source_digest.hpp"
+#include "cavistat/io/formats/sweep_file.hpp"
 #include "cavistat/io/sources/disk_file.hpp"
 #include "cavistat/io/sources/natural_order.hpp"
-#include "cavistat/io/store/run_store.hpp"
 
 namespace cavistat::io {
 namespace {
@@ -19,64 +20,73 @@ std::vector<std::string> keys_in(const std::string& index) {
   return keys;
 }
 
-std::size_t first_member(const RunFiles& run) { return std::ranges::min(run.files, {}, &SourceFile::member).member; }
+std::size_t first_member(const PackedPlace& run) {
+  return run.files.files.empty() ? 0 : std::ranges::min(run.files.files, {}, &SourceFile::member).member;
+}
 
 }  // namespace
 
-PendingRuns::PendingRuns(const std::vector<Place>& places, const Ledger& ledger, ReadOptions options,
-                         std::string settings, const Ranks& ranks)
+PendingRuns::PendingRuns(const std::vector<Place>& places, const Ledger& ledger, std::string include,
+                         std::string settings, const Ranks& ranks,
+                         std::function<bool(const std::string&)> output_is_there)
     : places_(places),
       ledger_(ledger),
-      options_(std::move(options)),
+      include_(std::move(include)),
       settings_(std::move(settings)),
+      output_is_there_(std::move(output_is_there)),
       rank_(ranks.rank()),
-      ranks_(ranks.size()) {}
+      ranks_(ranks.size()),
+      shares_archives_(std::ssize(places) - std::ranges::count(places, Place::Kind::left_out, &Place::kind) <
+                       ranks.size()) {}
 
-std::optional<OpenedRun> PendingRuns::next() {
+std::optional<PendingRun> PendingRuns::next() {
   for (; waiting_.empty(); ++next_place_) {
     if (next_place_ == places_.size()) return std::nullopt;
-    // With too few places to go round, all ranks open each archive and share the runs in it.
-    const bool shared = places_[next_place_].kind == Place::Kind::archive && places_.size() < ranks_;
-    if (shared || next_place_ % ranks_ == rank_) enter(places_[next_place_]);
+    const Place& place = places_[next_place_];
+    if (place.kind == Place::Kind::left_out) continue;
+    const bool is_own = dealt_++ % ranks_ == rank_;
+    if (place.kind == Place::Kind::archive && (is_own || shares_archives_)) {
+      enter_archive(place);
+    } else if (is_own) {
+      enter(place);
+    }
   }
-  const Waiting waiting = std::move(waiting_.front());
+  PendingRun run = std::move(waiting_.front());
   waiting_.pop_front();
-  OpenedRun opened{waiting.key, {}, std::nullopt, next_place_ - 1};
-  opened.record.stamp = waiting.stamp;
-  try {
-    opened.run = waiting.open();
-  } catch (const std::exception&) {
-    record_failure(opened.record);
-  }
-  return opened;
+  run.place = next_place_ - 1;
+  return run;
+}
+
+/// It opens with the analysis, so that results from before and after a correction never stand in one table.
+std::string PendingRuns::stamp_of(const std::string& inputs) const {
+  return std::string(source_digest()) + " " + digest(settings_ + inputs);
 }
 
 /// A failure is tried again: its cause may have been a network or a permission.
 bool PendingRuns::is_done(const std::string& key, const std::string& stamp) {
   const std::optional<Record> record = ledger_.load(key);
-  const bool done = record && record->stamp == stamp && record->status != "failed";
-  unchanged_ += done && record->status == "ok" ? 1 : 0;
+  if (!record || record->status == "failed") return false;
+  if (record->status != "ok") return record->stamp == stamp;
+  const bool done = record->stamp == stamp && output_is_there_(key);
+  unchanged_ += done ? 1 : 0;
+  outdated_ += record->stamp.starts_with(source_digest()) ? 0 : 1;
   return done;
 }
 
 void PendingRuns::enter(const Place& place) {
-  Waiting waiting{place.name, digest(settings_ + file_stamp(place.path)),
-                  [&] { return open_store(place.path, options_); }};
-  if (place.kind == Place::Kind::archive) return enter_archive(place, waiting.stamp);
+  PendingRun run{place.name, {}, {}, place.kind == Place::Kind::store ? place.path : ""};
   try {
-    if (place.kind == Place::Kind::folder) {
-      RunFiles files = files_in_folder(place.path, options_.include);
-      waiting.stamp = digest(settings_ + files.stamp());
-      waiting.open = [this, files = std::move(files)] { return load_run(files, options_); };
-    }
+    if (run.store.empty()) run.files = files_of_place(place.path, include_);
+    run.record.stamp = stamp_of(run.store.empty() ? run.files.stamp() : file_stamp(run.store));
   } catch (const InputError&) {
-    waiting.open = [failure = std::current_exception()]() -> Run { std::rethrow_exception(failure); };
+    record_failure(run.record);
   }
-  if (!is_done(waiting.key, waiting.stamp)) waiting_.push_back(std::move(waiting));
+  if (!is_done(run.key, run.record.stamp)) waiting_.push_back(std::move(run));
 }
 
-void PendingRuns::enter_archive(const Place& place, const std::string& stamp) {
-  const bool shared = places_.size() < ranks_;
+void PendingRuns::enter_archive(const Place& place) {
+  const std::string stamp = stamp_of(file_stamp(place.path));
+  const bool shared = shares_archives_;
   std::vector<std::string> todo;
   const auto find_todo = [&](const Record& index) {
     const std::vector<std::string> keys = keys_in(index.content);
@@ -89,14 +99,12 @@ void PendingRuns::enter_archive(const Place& place, const std::string& stamp) {
   if (indexed) find_todo(*known);
   if (indexed && todo.empty()) return;  // and it need not be unpacked again
 
-  std::map<std::string, RunFiles> runs;
+  std::map<std::string, PackedPlace> runs;
   Record index{stamp, "ok", {}, {}, {}, {}};
   try {
-    for (auto& [folder, files] : files_in_archive(std::make_shared<Archive>(place.path), options_.include)) {
-      if (files.files.empty()) continue;
-      const std::string key = folder.empty() ? place.name : index_key(place) + folder;
-      index.content += key + '\0';
-      runs.emplace(key, std::move(files));
+    for (PackedPlace& packed : places_in_archive(place, include_)) {
+      const std::string key = packed.name;
+      if (runs.emplace(key, std::move(packed)).second) index.content += key + '\0';
     }
   } catch (const std::exception&) {
     record_failure(index);
@@ -107,7 +115,9 @@ void PendingRuns::enter_archive(const Place& place, const std::string& stamp) {
   // In the archive's own order, one pass serves them all.
   std::ranges::sort(todo, {}, [&](const std::string& key) { return first_member(runs.at(key)); });
   for (const std::string& key : todo) {
-    waiting_.push_back({key, stamp, [this, files = std::move(runs.at(key))] { return load_run(files, options_); }});
+    PackedPlace& packed = runs.at(key);
+    packed.why.stamp = stamp;
+    waiting_.push_back({key, std::move(packed.why), std::move(packed.files), {}});
   }
 }
 
