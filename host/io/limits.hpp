@@ -9,6 +9,9 @@ namespace cavistat::io::limits {
 inline constexpr std::size_t points = 10'000'000;
 inline constexpr std::size_t ports = 128;
 inline constexpr std::size_t positions = 1'000'000;
+/// In a NumPy or MATLAB file, and of one of them.
+inline constexpr std::size_t arrays = 100'000;
+inline constexpr std::size_t dimensions = 64;
 inline constexpr std::size_t line_bytes = std::size_t{1} << 20U;
 /// Of one file on disk that is read whole; a store is not.
 inline constexpr std::uint64_t file_bytes = std::uint64_t{2} << 30U;

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "cavistat/core/quantity.hpp"
+#include "cavistat/io/assembly/position_checks.hpp"
 #include "cavistat/io/assembly/selection.hpp"
 #include "cavistat/io/formats/axis_order.hpp"
 #include "cavistat/io/formats/parsers.hpp"
@@ -82,7 +83,7 @@ SweepFile Pattern::parse(std::string_view bytes, const std::string& file) const 
   check_and_order_traces(sweep, file);
   const std::vector<double>& references = header_.reference_ohm;
   const std::size_t ports = std::min(references.size(), sweep.reference_ohm.size());
-  if (!std::equal(references.data(), references.data() + ports, sweep.reference_ohm.begin())) {
+  if (!std::equal(references.data(), references.data() + ports, sweep.reference_ohm.begin(), same_reference)) {
     throw InputError(file, sweep.header_line, "its reference impedance differs from that of " + header_.axis_file);
   }
   return sweep;
@@ -130,6 +131,7 @@ void Pattern::check_and_order_traces(SweepFile& sweep, const std::string& file) 
       throw InputError(trace->has_phase ? header_.axis_file : file, trace->has_phase ? 0 : sweep.header_line,
                        missing_phase(parameter));
     }
+    require_every_position(*trace, sweep.axis.size(), file);
     ordered.push_back(std::move(*trace));
   }
   sweep.traces = std::move(ordered);

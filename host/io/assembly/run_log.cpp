@@ -6,28 +6,15 @@
 #include <map>
 #include <set>
 
+#include "cavistat/io/assembly/position_checks.hpp"
 #include "cavistat/io/formats/endings.hpp"
 #include "cavistat/io/text/words.hpp"
 
 namespace cavistat::io {
 namespace {
 
-/// "pos#.csv" for "Pos12.csv".
-std::string name_pattern(std::string_view name) {
-  std::string pattern;
-  for (const char letter : lower_case(name)) {
-    if (!is_digit(letter) || !pattern.ends_with('#')) pattern += is_digit(letter) ? '#' : letter;
-  }
-  return pattern;
-}
-
-std::string shortened_list(std::vector<std::string> names) {
-  constexpr std::size_t most = 50;
-  if (names.size() > most) {
-    names[most] = fmt::format("and {} more", names.size() - most);
-    names.resize(most + 1);
-  }
-  return join(names);
+std::string position_name(const SourceFile& file, const FileLog& log, std::size_t position) {
+  return log.positions == 1 ? std::string(file.base_name()) : fmt::format("{}#{}", file.base_name(), position + 1);
 }
 
 /// Each message once, with the first file that gave it.
@@ -77,10 +64,9 @@ void judge_strays(const RunFiles& run, const std::vector<FileLog>& logs, RunHead
   if (!skipped.empty()) header.notes.push_back("skipped " + shortened_list(std::move(skipped)));
 }
 
-/// A position that counts twice makes every uncertainty too small.
 void notice_doubles(const RunFiles& run, const std::vector<FileLog>& logs, RunHeader& header) {
   std::map<std::string_view, std::size_t> stems;
-  std::map<std::size_t, std::size_t> fingerprints;
+  std::map<std::size_t, std::pair<std::size_t, std::size_t>> originals;  // by fingerprint: a file, and a position in it
   std::vector<std::string> copies;
   for (std::size_t index = 0; index < logs.size(); ++index) {
     if (logs[index].stray) continue;
@@ -91,13 +77,15 @@ void notice_doubles(const RunFiles& run, const std::vector<FileLog>& logs, RunHe
                        fmt::format("this may be the same position as {}; choose one kind, as with --include '*.{}'",
                                    namesake.base_name(), ending_of(namesake.name)));
     }
-    const std::size_t original = fingerprints.try_emplace(logs[index].fingerprint, index).first->second;
-    if (original != index && logs[index].fingerprint != 0) {
-      copies.push_back(fmt::format("{} = {}", file.base_name(), run.files[original].base_name()));
+    for (std::size_t position = 0; position < logs[index].fingerprints.size(); ++position) {
+      const auto [entry, is_new] = originals.try_emplace(logs[index].fingerprints[position], index, position);
+      const auto [other, other_position] = entry->second;
+      if (is_new) continue;
+      copies.push_back(position_name(file, logs[index], position) + " = " +
+                       position_name(run.files[other], logs[other], other_position));
     }
   }
-  if (!copies.empty())
-    header.warnings.push_back("some positions have the same values: " + shortened_list(std::move(copies)));
+  if (!copies.empty()) header.warnings.push_back(repeated_positions(std::move(copies)));
 }
 
 }  // namespace
@@ -105,13 +93,10 @@ void notice_doubles(const RunFiles& run, const std::vector<FileLog>& logs, RunHe
 FileLog::FileLog(const SweepFile& sweep)
     : format(sweep.format), positions(sweep.positions), notes(sweep.notes), warnings(sweep.warnings) {
   const auto trace = std::ranges::find(sweep.traces, true, &Trace::measured);
-  if (trace == sweep.traces.end()) return;
-  // Measured sweeps differ everywhere, so a sample of the values tells them apart.
-  std::vector<std::complex<double>> sample;
-  const std::size_t step = trace->values.size() / 256 + 1;
-  for (std::size_t index = 0; index < trace->values.size(); index += step) sample.push_back(trace->values[index]);
-  fingerprint =
-      std::hash<std::string_view>()({reinterpret_cast<const char*>(sample.data()), sample.size() * sizeof(sample[0])});
+  const std::size_t points = sweep.axis.size();
+  for (std::size_t position = 0; trace != sweep.traces.end() && position < positions; ++position) {
+    fingerprints.push_back(fingerprint_of(std::span(trace->values).subspan(position * points, points)));
+  }
 }
 
 void fail_without_sweeps(const RunFiles& run, const std::vector<FileLog>& logs) {
@@ -144,9 +129,8 @@ void complete_header(const RunFiles& run, const std::vector<FileLog>& logs, RunH
   std::vector<std::string> formats;
   for (std::size_t index = 0; index < logs.size(); ++index) {
     const FileLog& log = logs[index];
-    const std::string name(run.files[index].base_name());
-    for (std::size_t position = 1; position <= log.positions; ++position) {
-      header.positions.push_back(log.positions == 1 ? name : fmt::format("{}#{}", name, position));
+    for (std::size_t position = 0; position < log.positions; ++position) {
+      header.positions.push_back(position_name(run.files[index], log, position));
     }
     if (!log.stray && std::ranges::count(formats, log.format) == 0) formats.push_back(log.format);
   }

@@ -15,7 +15,7 @@ struct FileLog {
   std::optional<NotASweep> stray;
   std::string format;
   std::size_t positions = 0;
-  std::size_t fingerprint = 0;  ///< of the values; 0 if none was measured
+  std::vector<std::size_t> fingerprints;  ///< of each position; none if nothing was measured
   std::vector<std::string> notes;
   std::vector<std::string> warnings;
 

@@ -5,7 +5,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <set>
 
+#include "cavistat/io/formats/blocks.hpp"
 #include "cavistat/io/formats/column_name.hpp"
 #include "cavistat/io/formats/parsers.hpp"
 #include "cavistat/io/formats/trace.hpp"
@@ -26,6 +28,12 @@ struct Array {
   std::string form;
 };
 
+struct FinishedPackage {
+  SweepFile sweep;
+  bool secondary = false;  ///< it gives way to a package of corrected data
+  std::string doubt;       ///< why it cannot be used, if so
+};
+
 class Package {
  public:
   Package(Lines& lines, const Request& request) : lines_(lines), request_(request) {
@@ -33,7 +41,7 @@ class Package {
     sweep_.header_line = lines.number();
   }
 
-  /// `words` are those of a line, in lower case.
+  /// `words` are those of a line, in lower case. The standard asks that unknown keywords be ignored.
   void take_keyword(const std::vector<std::string_view>& words) {
     const std::string_view keyword = words[0];
     if (keyword == "var") {
@@ -44,16 +52,20 @@ class Package {
       read_list(keyword == "seg_list_begin");
     } else if (keyword == "begin") {
       read_array();
-    } else if (keyword != "name" && keyword != "constant" && keyword != "comment") {
-      lines_.fail("the CITI keyword " + excerpt(keyword) + " is not supported");
+    } else if (keyword == "name" && words.size() > 1) {
+      name_ = words[1];
+    } else if (keyword.ends_with("_begin")) {
+      skip_list(std::string(keyword.substr(0, keyword.size() - 5)) + "end");
+    } else if (keyword == "end" || keyword.find_first_of("+-.0123456789") == 0) {
+      lines_.fail(excerpt(keyword) + " lies outside any list: a BEGIN is missing");
     }
   }
 
-  SweepFile finish() {
+  FinishedPackage finish() {
     if (arrays_read_ < arrays_.size()) {
       lines_.fail(fmt::format("the file is cut off: it declares {} arrays and holds {}", arrays_.size(), arrays_read_));
     }
-    if (sweep_.held.empty()) return std::move(sweep_);
+    if (sweep_.held.empty()) return {std::move(sweep_), false, {}};
     if (sweep_.axis.empty()) lines_.fail("the package does not list its frequencies");
     const ColumnName axis = parse_column_name(variables_[axis_variable()].name);
     scale_axis(sweep_, axis.unit.value_or(AxisUnit{axis.domain, 0}), request_.file);
@@ -61,10 +73,19 @@ class Package {
     if (sweep_.positions > 1) {
       sweep_.notes.push_back(fmt::format("its {} sweeps were taken as positions", sweep_.positions));
     }
-    return std::move(sweep_);
+    const bool secondary = name_ == "formatted" || name_ == "raw_data" || name_ == "memory";
+    return {std::move(sweep_), secondary, std::move(doubt_)};
   }
 
  private:
+  void skip_list(const std::string& end) {
+    for (Lines ahead = lines_; !ahead.at_end();) {
+      if (lower_case(trimmed(ahead.next())) != end) continue;
+      lines_ = ahead;
+      return;
+    }
+  }
+
   void declare_variable(const std::vector<std::string_view>& words) {
     const std::size_t count = words.size() == 4 ? to_count(words[3]).value_or(0) : 0;
     if (count == 0 || arrays_read_ > 0) lines_.fail("a variable is declared as VAR NAME MAG COUNT, before the data");
@@ -131,9 +152,27 @@ class Package {
 
   [[nodiscard]] PairForm form_of(const Array& array) const {
     if (array.form == "ri") return PairForm::real_imaginary;
-    if (array.form == "magangle") return PairForm::magnitude_degrees;
-    if (array.form == "dbangle") return PairForm::decibels_degrees;
-    lines_.fail("the CITI format " + excerpt(array.form) + " is not supported: it has no phase, or is unknown");
+    if (array.form == "magangle" || array.form == "mag") return PairForm::magnitude_degrees;
+    if (array.form == "dbangle" || array.form == "db") return PairForm::decibels_degrees;
+    lines_.fail("the CITI format " + excerpt(array.form) + " is not supported");
+  }
+
+  /// A package named FORMATTED holds what the screen showed, though it declares real and imaginary parts. That is
+  /// true of a Smith chart or a polar plot. Any other format fills only the first number of each pair.
+  [[nodiscard]] static bool fills_both_parts(std::span<const double> first, std::span<const double> second) {
+    constexpr double most_passive = 1.5;
+    return std::ranges::any_of(second, [](double value) { return value != 0; }) &&
+           std::ranges::all_of(first, [](double value) { return std::abs(value) <= most_passive; });
+  }
+
+  [[nodiscard]] PairForm form_of_formatted(Parameter parameter) {
+    if (request_.layout.magnitude_unit == FileLayout::MagnitudeUnit::linear) return PairForm::magnitude_degrees;
+    if (request_.layout.magnitude_unit == FileLayout::MagnitudeUnit::decibels) return PairForm::decibels_degrees;
+    doubt_ = fmt::format(
+        "a CITI package named FORMATTED does not say in which format the screen showed {}; if it "
+        "was a magnitude, give --magnitude-unit, or else save the data array",
+        parameter.name());
+    return PairForm::real_imaginary;
   }
 
   void read_array() {
@@ -144,20 +183,29 @@ class Package {
       lines_.fail("a second array holds " + parameter->name());
     if (parameter) sweep_.held.push_back(*parameter);
     const bool wanted = parameter && request_.wants(*parameter);
-    const PairForm form = wanted ? form_of(array) : PairForm::real_imaginary;
+    PairForm form = wanted ? form_of(array) : PairForm::real_imaginary;
+    bool scalar = array.form == "mag" || array.form == "db";
     std::vector<double> first;
     std::vector<double> second;
     std::vector<std::uint32_t> lines;
     while (next_row("end", {',', '.'})) {
       lines.push_back(static_cast<std::uint32_t>(lines_.number()));
       if (!wanted) continue;
-      if (row_.size() != 2) lines_.fail("expected two numbers with a comma between them");
+      if (row_.size() != (scalar ? 1 : 2)) {
+        lines_.fail(scalar ? "expected one number" : "expected two numbers with a comma between them");
+      }
       first.push_back(row_.number(0, lines_));
-      second.push_back(row_.number(1, lines_));
+      second.push_back(scalar ? 0 : row_.number(1, lines_));
     }
     if (lines.size() != values_) lines_.fail(fmt::format("the array has {} values, not {}", lines.size(), values_));
-    if (wanted)
-      sweep_.traces.push_back(by_position(make_trace(*parameter, first, second, form, {request_.file, lines})));
+    if (!wanted) return;
+    if (name_ == "formatted" && array.form == "ri" && !fills_both_parts(first, second)) {
+      scalar = true;
+      form = form_of_formatted(*parameter);
+      std::ranges::fill(second, 0);
+    }
+    sweep_.traces.push_back(by_position(make_trace(*parameter, first, second, form, {request_.file, lines})));
+    sweep_.traces.back().has_phase = !scalar;
   }
 
   [[nodiscard]] Trace by_position(Trace trace) const {
@@ -177,6 +225,8 @@ class Package {
   const Request& request_;
   SweepFile sweep_;
   Row row_;
+  std::string name_;
+  std::string doubt_;
   std::vector<Variable> variables_;
   std::vector<Array> arrays_;
   std::size_t values_ = 1;  ///< in each array
@@ -188,7 +238,7 @@ class Package {
 
 SweepFile parse_citi(std::string_view text, const Request& request) {
   Lines lines(request.file, text);
-  std::vector<SweepFile> packages;
+  std::vector<FinishedPackage> packages;
   std::optional<Package> package;
   while (!lines.at_end()) {
     const std::string line = lower_case(lines.next());
@@ -203,9 +253,19 @@ SweepFile parse_citi(std::string_view text, const Request& request) {
   }
   if (!package) lines.fail(text.empty() ? "the file is empty" : "there is no line CITIFILE");
   packages.push_back(package->finish());
-  std::erase_if(packages, [](const SweepFile& sweep) { return sweep.held.empty(); });
-  if (packages.empty()) throw InputError(request.file, "CITI files without S-parameters are not supported");
-  return merge_blocks(std::move(packages), request.file);
+  std::set<Parameter> corrected;
+  for (const FinishedPackage& each : packages) {
+    if (!each.secondary) corrected.insert(each.sweep.held.begin(), each.sweep.held.end());
+  }
+  Blocks blocks;
+  for (FinishedPackage& each : packages) {
+    const auto is_spare = [&](Parameter parameter) { return each.secondary && corrected.contains(parameter); };
+    if (std::ranges::all_of(each.sweep.held, is_spare)) continue;
+    if (!each.doubt.empty()) throw InputError(request.file, each.sweep.header_line, each.doubt);
+    blocks.add(std::move(each.sweep), false, request.file);
+  }
+  if (blocks.empty()) throw InputError(request.file, "CITI files without S-parameters are not supported");
+  return std::move(blocks).merged(request.file);
 }
 
 }  // namespace cavistat::io

@@ -1,36 +1,33 @@
-// Finds where a table of text starts, how it is punctuated, and what its columns are called.
+// What the columns of a table of sweeps hold, from its header, the text above it, its cells and the user's flags.
 #pragma once
 
 #include <optional>
 #include <string>
-#include <string_view>
 #include <vector>
 
 #include "cavistat/io/formats/column_name.hpp"
-#include "cavistat/io/text/lines.hpp"
-#include "cavistat/io/text/plain_row.hpp"
+#include "cavistat/io/formats/instrument_names.hpp"
+#include "cavistat/io/table/head.hpp"
 
 namespace cavistat::io {
 
 struct ColumnHeader {
+  TableHead head;
   std::vector<ColumnName> names;
-  std::size_t line = 0;
-  Punctuation punctuation;
-  std::optional<Parameter> titled;   ///< the only parameter that the text above names
-  std::size_t numbers_in_title = 0;  ///< a line above the table that could have been a row
-  bool in_block = false;             ///< after a line "BEGIN ...", so a line "END" must follow
+  std::optional<Instrument> instrument;
+  std::string format;
+  std::optional<Parameter> titled;  ///< the only parameter that the text above names
+  bool in_block = false;            ///< after a line "BEGIN ...", so a line "END" must follow
+  std::vector<std::string> notes;
 };
 
-/// In lower case, without quotes and separators.
-std::string first_word(std::string_view line);
+HeaderRules sweep_header_rules(const Request& request);
 
-/// Whether a line is a comment, a rule, a code fence, or nothing but blanks and separators.
-bool holds_no_row(std::string_view line);
+/// Of the next table from `lines` on. Throws NotASweep if there is no header and the request names no columns. An
+/// instrument's header is returned even if it names no sweep.
+ColumnHeader read_column_header(const Lines& lines, const Request& request);
 
-/// Whether a line is a row of numbers, or a damaged one.
-bool resembles_row(std::string_view line);
-
-/// Leaves `lines` just after the header. Throws NotASweep if there is none and the request names no columns.
-ColumnHeader read_column_header(Lines& lines, const Request& request);
+/// Throws NotASweep, and names the format and the columns that are not understood.
+[[noreturn]] void refuse_instrument_header(const ColumnHeader& header, const std::string& file);
 
 }  // namespace cavistat::io

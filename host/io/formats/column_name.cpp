@@ -77,6 +77,7 @@ Words split_words(std::string text) {
     }
   }
   take(words, {"", "in", "of", "part", "u"});
+  words.erase(std::unique(words.begin(), words.end()), words.end());  // a row of units may repeat the name's own
   return words;
 }
 
@@ -104,7 +105,8 @@ std::optional<Part> take_part(Words& words) {
   const bool real = take(words, {"re", "real"});
   const bool imaginary = take(words, {"im", "imag", "imaginary"});
   const bool decibels = take(words, {"db", "log", "logmag", "logm", "mlog", "magdb"});
-  const bool linear = take(words, {"lin", "linear", "linmag", "linm", "mlin", "abs"});
+  const bool absolute = take(words, {"abs"});  // CST writes "abs,dB"
+  const bool linear = take(words, {"lin", "linear", "linmag", "linm", "mlin"}) || (absolute && !decibels);
   const bool magnitude = take(words, {"mag", "mg", "magn", "magnitude", "amp", "ampl", "amplitude"});
   const bool degrees = take(words, {"deg", "degree", "degrees", "phasedeg"});
   const bool radians = take(words, {"rad", "radian", "radians", "phaserad"});
@@ -118,6 +120,13 @@ std::optional<Part> take_part(Words& words) {
   if (degrees || radians) return degrees ? Part::degrees : Part::radians;
   if (magnitude || phase) return magnitude ? Part::magnitude : Part::phase;
   return Part::whole;
+}
+
+/// The parameter that a name such as "return loss" stands for.
+std::optional<Parameter> parameter_of_loss(const Words& words) {
+  if (words == Words{"return", "loss"} || words == Words{"returnloss"}) return s11;
+  const bool through = words == Words{"insertion", "loss"} || words == Words{"transmission", "loss"};
+  return through ? std::optional(s21) : std::nullopt;
 }
 
 }  // namespace
@@ -145,8 +154,22 @@ ColumnName parse_column_name(std::string_view text) {
     const bool complex = take(words, {"complex"});
     if (words.empty() && (name.parameter || complex || *part != Part::whole)) name.role = ColumnName::Role::value;
     if (!words.empty() && *part != Part::whole) name.role = ColumnName::Role::foreign;
+    const std::optional<Parameter> of_loss = parameter_of_loss(words);
+    if (of_loss && (*part == Part::decibels || *part == Part::whole)) {
+      name = {name.text, ColumnName::Role::value, {}, {}, name.parameter.value_or(*of_loss), Part::decibels, false,
+              true};
+    }
   }
   return name;
+}
+
+std::optional<Part> part_with_unit(const ColumnName& name, std::string_view unit) {
+  const ColumnName stated = parse_column_name(unit);
+  if (name.role != ColumnName::Role::value || stated.role != ColumnName::Role::value || stated.parameter) return {};
+  const bool is_angle = stated.part == Part::degrees || stated.part == Part::radians;
+  if (!is_angle && stated.part != Part::decibels) return std::nullopt;
+  const bool open = name.part == Part::whole || name.part == (is_angle ? Part::phase : Part::magnitude);
+  return open || name.part == stated.part ? std::optional(stated.part) : std::nullopt;
 }
 
 std::vector<Parameter> parameters_named_in(std::string_view text) {

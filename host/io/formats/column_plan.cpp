@@ -18,7 +18,14 @@ struct Group {
   std::vector<std::size_t> columns;
 };
 
-bool is_phase(Part part) { return part == Part::degrees || part == Part::radians || part == Part::phase; }
+/// A loss stands for its parameter only where nothing else gives a magnitude.
+void pass_over_spare_losses(std::span<ColumnName> names) {
+  const bool spare = std::ranges::any_of(
+      names, [](const ColumnName& name) { return name.role == Role::value && !name.loss && !is_phase(name.part); });
+  for (ColumnName& name : names) {
+    if (name.loss && spare) name.role = Role::foreign;
+  }
+}
 
 std::vector<Group> group_columns(std::span<const ColumnName> names) {
   std::vector<Group> groups;
@@ -104,6 +111,7 @@ bool names_a_sweep(std::span<const ColumnName> names) {
 ColumnPlan plan_columns(std::vector<ColumnName> names, std::optional<Parameter> titled, const Request& request,
                         SweepFile& sweep) {
   ColumnPlan plan;
+  pass_over_spare_losses(names);
   plan.axes = axis_columns(names);
   if (const auto found = std::ranges::find(names, Role::position, &ColumnName::role); found != names.end()) {
     plan.position = static_cast<std::size_t>(found - names.begin());

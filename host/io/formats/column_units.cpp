@@ -78,6 +78,15 @@ class Units {
     return fills_one_turn;
   }
 
+  /// Makers differ on the sign of a loss, but a passive device has no gain.
+  void turn_loss_into_gain(const ColumnName& name, std::span<double> decibels) {
+    const auto positive = std::ranges::count_if(decibels, [](double value) { return value > 0; });
+    if (positive <= std::ranges::count_if(decibels, [](double value) { return value < 0; })) return;
+    for (double& value : decibels) value = -value;
+    sweep_.notes.push_back(
+        fmt::format("{} was taken as the negative of {}", name.parameter->name(), excerpt(name.text)));
+  }
+
   [[noreturn]] void fail(const ColumnName& name, const std::string& cause) const {
     throw InputError(file_, sweep_.header_line, excerpt(name.text) + " " + cause);
   }
@@ -98,6 +107,7 @@ Trace build_trace(const ColumnPlan::Source& source, std::span<const ColumnName> 
   if (name.part == Part::real) {
     return make_trace(source.parameter, first.real, columns[*source.second].real, PairForm::real_imaginary, origin);
   }
+  if (name.loss) units.turn_loss_into_gain(name, columns[source.first].real);
   const bool decibels = units.in_decibels(name, source.beside_linear, first.real);
   std::vector<double> degrees(first.real.size());
   if (source.second) {

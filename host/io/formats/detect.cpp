@@ -10,21 +10,29 @@
 #include "cavistat/io/limits.hpp"
 #include "cavistat/io/sources/archive.hpp"
 #include "cavistat/io/sources/unpacker.hpp"
+#include "cavistat/io/table/head.hpp"
+#include "cavistat/io/table/workbook.hpp"
 #include "cavistat/io/text/encoding.hpp"
 #include "cavistat/io/text/words.hpp"
 
 namespace cavistat::io {
 namespace {
 
+using TextParser = SweepFile (*)(std::string_view, const Request&);
+
 /// For a file whose ending promises nothing.
-FileKind kind_of_text(std::string_view text, const std::string& file) {
+TextParser parser_of_text(std::string_view text, const std::string& file) {
   constexpr std::size_t lines_examined = 200;
   for (Lines lines(file, text); !lines.at_end() && lines.number() < lines_examined;) {
     const std::string_view line = trimmed(lines.next());
-    if (line.find_first_of("#[") == 0 && marks_touchstone(line)) return FileKind::touchstone;
-    if (lower_case(line.substr(0, 9)) == "citifile ") return FileKind::citi;
+    if (line.empty() || is_digit(line[0])) continue;
+    if (line.find_first_of("#[") == 0 && marks_touchstone(line)) return parse_touchstone;
+    const std::string start = lower_case(line.substr(0, 16));
+    if (start.starts_with("citifile ")) return parse_citi;
+    if (start.starts_with("begin acdata")) return parse_mdif;
+    if (start.starts_with("<qucs dataset")) return parse_qucs;
   }
-  return FileKind::maybe_sweep;
+  return parse_columns;
 }
 
 SweepFile parse_by_kind(std::string_view bytes, const Request& request) {
@@ -35,20 +43,15 @@ SweepFile parse_by_kind(std::string_view bytes, const Request& request) {
   if (ending == "npz") return parse_npz(bytes, request);
   if (ending == "mat") return parse_mat(bytes, request);
 
+  const FileKind kind = kind_of(request.file);
+  const bool certain = kind == FileKind::touchstone || kind == FileKind::citi;
+  if (!certain && is_workbook(bytes, request.file)) return parse_workbook(bytes, request);
+
   std::string storage;
   const std::string_view text = decode_text(bytes, storage);
-  FileKind kind = kind_of(request.file);
-  if (kind != FileKind::touchstone && kind != FileKind::citi) {
-    if (text.substr(0, 4096).find('\0') != std::string_view::npos) {
-      throw NotASweep(request.file, 0,
-                      bytes.starts_with("PK") ? "spreadsheet workbooks are not supported; save the sheet as CSV"
-                                              : "the file is damaged, or in a binary format that is not supported",
-                      NotASweep::Kind::suspect);
-    }
-    kind = kind_of_text(text, request.file);
-  }
-  if (kind == FileKind::touchstone) return parse_touchstone(text, request);
-  return kind == FileKind::citi ? parse_citi(text, request) : parse_columns(text, request);
+  if (certain) return kind == FileKind::citi ? parse_citi(text, request) : parse_touchstone(text, request);
+  refuse_binary(text, request.file);
+  return (ending == "mdf" || ending == "mdif" ? parse_mdif : parser_of_text(text, request.file))(text, request);
 }
 
 /// Scalar instruments and some converters write magnitudes with a phase of zero. A constant is an ideal standard.

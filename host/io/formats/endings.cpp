@@ -33,15 +33,26 @@ std::string_view stem_of(std::string_view name) {
   return without_last_ending(is_compressed(name) ? without_last_ending(name) : name);
 }
 
+std::string name_pattern(std::string_view name) {
+  std::string pattern;
+  for (const char letter : lower_case(name)) {
+    if (!is_digit(letter) || !pattern.ends_with('#')) pattern += is_digit(letter) ? '#' : letter;
+  }
+  return pattern;
+}
+
 FileKind kind_of(std::string_view name) {
   const std::string ending = ending_of(name);
   if (ports_in_ending(name) > 0 || ending == "ts" || ending == "snp") return FileKind::touchstone;
   if (is_among(ending, {"cti", "citi"})) return FileKind::citi;
   if (is_among(ending, {"csv", "tsv", "txt", "dat", "prn", "asc", "npy", "npz", "mat"})) return FileKind::maybe_sweep;
+  if (may_be_summary(name)) return FileKind::maybe_sweep;
   if (is_among(ending, {"zip", "tar", "tgz", "tzst", "tbz2", "txz"})) return FileKind::archive;
   if (is_among(ending, {"h5", "hdf5"})) return FileKind::store;
   return FileKind::other;
 }
+
+bool may_be_summary(std::string_view name) { return is_among(ending_of(name), {"xlsx", "xlsm", "mdf", "mdif"}); }
 
 std::size_t ports_in_ending(std::string_view name) {
   const std::string ending = ending_of(name);

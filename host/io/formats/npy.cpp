@@ -2,13 +2,13 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <array>
 #include <bit>
 #include <cstdint>
 #include <iterator>
 
 #include "cavistat/io/formats/named_arrays.hpp"
 #include "cavistat/io/formats/parsers.hpp"
+#include "cavistat/io/formats/raw_numbers.hpp"
 #include "cavistat/io/limits.hpp"
 #include "cavistat/io/sources/archive.hpp"
 #include "cavistat/io/text/encoding.hpp"
@@ -95,35 +95,16 @@ std::vector<Field> read_fields(Literal literal, const std::string& array_name) {
   return fields;
 }
 
-template <class Number>
-std::vector<double> gather(const char* first, std::size_t count, std::size_t stride, bool swapped) {
-  std::vector<double> values(count);
-  for (std::size_t index = 0; index < count; ++index) {
-    std::array<char, sizeof(Number)> bytes{};
-    std::copy_n(first + index * stride, bytes.size(), bytes.begin());
-    if (swapped) std::ranges::reverse(bytes);
-    values[index] = static_cast<double>(std::bit_cast<Number>(bytes));
-  }
-  return values;
-}
-
 ColumnValues read_values(const Field& field, const char* first, std::size_t count, std::size_t stride,
                          const std::string& file) {
-  const std::size_t bytes = field.kind == 'c' ? field.bytes / 2 : field.bytes;
-  const bool floating = field.kind == 'f' || field.kind == 'c';
-  auto* read = &gather<double>;
-  if (bytes == 4 && floating) {
-    read = &gather<float>;
-  } else if (bytes == 4) {
-    read = field.kind == 'i' ? &gather<std::int32_t> : &gather<std::uint32_t>;
-  } else if (bytes == 8 && !floating) {
-    read = field.kind == 'i' ? &gather<std::int64_t> : &gather<std::uint64_t>;
-  } else if (bytes != 8) {
-    if (!floating) return {};  // too small for a frequency or a value
-    throw InputError(file, fmt::format("NumPy's type {}{} is not supported", field.kind, field.bytes));
+  const bool complex = field.kind == 'c';
+  const RawType type{complex ? 'f' : field.kind, complex ? field.bytes / 2 : field.bytes, field.swapped};
+  if (!type.is_known()) {
+    throw InputError(file, fmt::format("NumPy's type {}{} is not supported; save {} in single or double precision",
+                                       field.kind, field.bytes, excerpt(field.name)));
   }
-  ColumnValues values{read(first, count, stride, field.swapped), {}};
-  if (field.kind == 'c') values.imaginary = read(first + bytes, count, stride, field.swapped);
+  ColumnValues values{to_doubles(type, first, count, stride), {}};
+  if (complex) values.imaginary = to_doubles(type, first + type.bytes, count, stride);
   return values;
 }
 
@@ -141,56 +122,82 @@ std::string_view take_dictionary(std::string_view& bytes, const std::string& fil
   return dictionary;
 }
 
-}  // namespace
-
-std::vector<NamedArray> read_npy(std::string_view bytes, const std::string& array_name, const std::string& file) {
-  const std::string_view dictionary = take_dictionary(bytes, file);
+/// The array of a .npy file, or one for each field if it holds records. Arrays of text or objects give none.
+/// `start` has at least the header of the file, which has `size` bytes in all, and which `whole` gives.
+std::vector<NamedArray> list_npy(std::string_view start, std::uint64_t size,
+                                 const std::function<std::string_view()>& whole, const std::string& array_name,
+                                 const std::string& file) {
+  std::string_view rest = start;
+  const std::string_view dictionary = take_dictionary(rest, file);
   const std::vector<Field> fields = read_fields(Literal(dictionary, "descr", file), array_name);
   Literal order(dictionary, "fortran_order", file);
-  const bool fortran = order.take("True");
-  if (!fortran) order.expect("False");
+  NamedArray array;
+  array.first_index_fastest = order.take("True");
+  if (!array.first_index_fastest) order.expect("False");
   // Objects are pickled, which is code rather than data.
   if (std::ranges::count(fields, 'O', &Field::kind) > 0) return {};
 
-  std::vector<std::size_t> shape;
-  std::size_t count = 1;
   Literal lengths(dictionary, "shape", file);
-  for (lengths.expect("("); !lengths.take(")"); lengths.take(",")) {
-    shape.push_back(lengths.count());
-    if (shape.back() > limits::file_bytes || count * shape.back() > limits::file_bytes || shape.size() > 32) {
-      throw InputError(file, "the array is over the limit of a file's size");
-    }
-    count *= shape.back();
+  for (lengths.expect("("); !lengths.take(")"); lengths.take(",")) array.shape.push_back(lengths.count());
+  const std::size_t count = array.size();
+  if (count > limits::file_bytes || array.shape.size() > limits::dimensions) {
+    throw InputError(file, "the array is over the limit of a file's size");
   }
   std::size_t stride = 0;
   for (const Field& field : fields) stride += field.bytes;
-  if (stride > limits::file_bytes || count * stride != bytes.size()) {
+  std::size_t offset = start.size() - rest.size();
+  if (stride > limits::file_bytes || count * stride != size - offset) {
     throw InputError(file,
                      fmt::format("the array needs {} bytes, but {} follow its header: the file is cut off or damaged",
-                                 count * stride, bytes.size()));
+                                 count * stride, size - offset));
   }
   std::vector<NamedArray> arrays;
-  std::size_t offset = 0;
   for (const Field& field : fields) {
-    if (count > 0 && std::string_view("fciu").find(field.kind) != std::string_view::npos) {
-      arrays.push_back({field.name, shape, read_values(field, bytes.data() + offset, count, stride, file), fortran});
+    const bool wide_integer =
+        (field.kind == 'i' || field.kind == 'u') && field.bytes >= 4;  // else too small for a value
+    if (count > 0 && (wide_integer || field.kind == 'f' || field.kind == 'c')) {
+      array.name = field.name;
+      array.complex = field.kind == 'c';
+      array.load = [=, &file] { return read_values(field, whole().data() + offset, count, stride, file); };
+      arrays.push_back(array);
     }
     offset += field.bytes;
   }
   return arrays;
 }
 
+}  // namespace
+
 SweepFile parse_npy(std::string_view bytes, const Request& request) {
-  return sweep_from_arrays(read_npy(bytes, "array", request.file), "NumPy", request);
+  return sweep_from_arrays(
+      list_npy(bytes, bytes.size(), [bytes] { return bytes; }, "array", request.file), "NumPy", request);
 }
 
 SweepFile parse_npz(std::string_view bytes, const Request& request) {
+  constexpr std::size_t header_bytes = std::size_t{1} << 14U;  // NumPy itself loads no longer header
+  MemoryZip zip(bytes, request.file);
+  std::string content;
+  std::optional<std::size_t> loaded;
   std::vector<NamedArray> arrays;
-  for_each_zipped(bytes, request.file, [&](std::string_view name, std::string_view member) {
-    if (!name.ends_with(".npy")) return;
-    name.remove_suffix(4);
-    std::ranges::move(read_npy(member, std::string(name), request.file), std::back_inserter(arrays));
-  });
+  for (std::size_t index = 0; index < zip.members().size(); ++index) {
+    const MemoryZip::Member& member = zip.members()[index];
+    if (!member.path.ends_with(".npy")) continue;
+    const std::string name = member.path.substr(0, member.path.size() - 4);
+    const auto whole = [&, index]() -> std::string_view {
+      if (loaded != index) content = zip.read(index);
+      loaded = index;
+      return content;
+    };
+    const std::string start = zip.start_of(index, header_bytes);
+    try {
+      std::ranges::move(list_npy(start, member.size, whole, name, request.file), std::back_inserter(arrays));
+    } catch (const InputError&) {
+      // Whatever is wrong with an array matters only if its name says that it is needed.
+      const ColumnName meaning = parse_column_name(name);
+      if (meaning.parameter || (meaning.role == ColumnName::Role::axis && meaning.domain == Domain::frequency)) throw;
+    }
+    if (arrays.size() > limits::arrays) throw InputError(request.file, "the file is over the limit on arrays");
+  }
   return sweep_from_arrays(std::move(arrays), "NumPy", request);
 }
 

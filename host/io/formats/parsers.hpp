@@ -11,8 +11,11 @@ namespace cavistat::io {
 SweepFile parse_touchstone(std::string_view text, const Request& request);
 SweepFile parse_columns(std::string_view text, const Request& request);
 SweepFile parse_citi(std::string_view text, const Request& request);
+SweepFile parse_mdif(std::string_view text, const Request& request);
+SweepFile parse_qucs(std::string_view text, const Request& request);
 
 /// These take the file's bytes.
+SweepFile parse_workbook(std::string_view bytes, const Request& request);
 SweepFile parse_npy(std::string_view bytes, const Request& request);
 SweepFile parse_npz(std::string_view bytes, const Request& request);
 SweepFile parse_mat(std::string_view bytes, const Request& request);

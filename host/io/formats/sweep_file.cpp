@@ -72,30 +72,8 @@ Parameter name_unnamed_trace(const Request& request, Parameter guess, SweepFile&
   return guess;
 }
 
-SweepFile merge_blocks(std::vector<SweepFile> blocks, const std::string& file) {
-  std::stable_partition(blocks.begin(), blocks.end(), [](const SweepFile& block) { return !block.traces.empty(); });
-  SweepFile merged = std::move(blocks.front());
-  for (SweepFile& block : std::span(blocks).subspan(1)) {
-    merged.held.insert(merged.held.end(), block.held.begin(), block.held.end());
-    if (block.traces.empty()) continue;
-    if (block.axis != merged.axis || block.domain != merged.domain || block.positions != merged.positions) {
-      throw InputError(
-          file, block.header_line,
-          fmt::format("this block has another sweep than the one at line {}; choose one of them with --param",
-                      merged.header_line));
-    }
-    for (Trace& trace : block.traces) {
-      if (merged.find(trace.parameter) != nullptr) {
-        throw InputError(
-            file, block.header_line,
-            fmt::format("a second block holds {}; save each block as a file of its own", trace.parameter.name()));
-      }
-      merged.traces.push_back(std::move(trace));
-    }
-    merged.notes.insert(merged.notes.end(), block.notes.begin(), block.notes.end());
-    merged.warnings.insert(merged.warnings.end(), block.warnings.begin(), block.warnings.end());
-  }
-  return merged;
+bool same_reference(std::complex<double> first_ohm, std::complex<double> second_ohm) {
+  return std::abs(first_ohm - second_ohm) <= 0.005 * std::abs(first_ohm);
 }
 
 }  // namespace cavistat::io

@@ -56,11 +56,14 @@ class NotASweep : public InputError {
     suspect,  ///< empty, binary, or numbers without names: what a damaged sweep looks like
   };
   NotASweep(const std::string& file, std::size_t line, const std::string& cause, Kind kind)
-      : InputError(file, line, cause), kind_(kind) {}
+      : InputError(file, line, cause), kind_(kind), has_line_(line > 0) {}
   [[nodiscard]] Kind kind() const { return kind_; }
+  /// True if there is a table, whose header is at fault.
+  [[nodiscard]] bool has_line() const { return has_line_; }
 
  private:
   Kind kind_;
+  bool has_line_;
 };
 
 /// A folder or an HDF5 file holds nothing that resembles a sweep. To `batch` it is no run, rather than a bad one.
@@ -83,7 +86,7 @@ void scale_axis(SweepFile& sweep, AxisUnit unit, const std::string& file);
 /// The parameter that a trace without a name is taken for, with a warning if that is a guess.
 Parameter name_unnamed_trace(const Request& request, Parameter guess, SweepFile& sweep);
 
-/// One file from its blocks or packages, which must share their axis as far as they hold wanted traces.
-SweepFile merge_blocks(std::vector<SweepFile> blocks, const std::string& file);
+/// Within 0.5 %, a step that reflects -52 dB. A solver's port impedance changes that much with its mesh.
+bool same_reference(std::complex<double> first_ohm, std::complex<double> second_ohm);
 
 }  // namespace cavistat::io

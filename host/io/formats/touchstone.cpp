@@ -10,6 +10,7 @@
 #include "cavistat/io/formats/endings.hpp"
 #include "cavistat/io/formats/network.hpp"
 #include "cavistat/io/formats/parsers.hpp"
+#include "cavistat/io/formats/port_impedance.hpp"
 #include "cavistat/io/formats/touchstone_header.hpp"
 #include "cavistat/io/formats/trace.hpp"
 #include "cavistat/io/limits.hpp"
@@ -58,22 +59,31 @@ std::size_t pair_of(Parameter parameter, const TouchstoneHeader& header) {
 class Records {
  public:
   Records(const TouchstoneHeader& header, std::vector<std::size_t> places, Lines& lines, SweepFile& sweep)
-      : header_(header), places_(std::move(places)), columns_(places_.size()), lines_(lines), sweep_(sweep) {
+      : header_(header),
+        places_(std::move(places)),
+        columns_(places_.size()),
+        lines_(lines),
+        sweep_(sweep),
+        impedances_(header.ports) {
     const std::size_t ports = header.ports;
     values_ = 1 + (header.matrix == TouchstoneHeader::Matrix::full ? 2 * ports * ports : ports * (ports + 1));
   }
 
   void read(Punctuation punctuation) {
     bytes_at_start_ = lines_.rest().size();
+    notice_second_pair(punctuation);
     for (Row row; !lines_.at_end();) {
       if (section_ == Section::ended || !row.take_plain(lines_, punctuation)) {
-        const std::string_view content = touchstone_content(lines_.next());
+        const std::string_view line = lines_.next();
+        const std::string_view content = touchstone_content(line);
+        if (content.empty()) impedances_.take(line);
         if (content.empty() || take_directive(content)) continue;
         row.split(content, punctuation);
       }
       take(row);
     }
     end_network_data(true);
+    if (header_.options.kind == 's') impedances_.apply(sweep_);
     sweep_.axis = std::move(columns_.front());
   }
 
@@ -83,6 +93,22 @@ class Records {
 
  private:
   enum class Section { network, noise, ended };
+
+  /// A PicoVNA writes two pairs on each row of a one-port file. Between commas, five numbers could be three that have
+  /// decimal commas.
+  void notice_second_pair(Punctuation punctuation) {
+    constexpr std::size_t with_two_pairs = 5;
+    if (header_.ports != 1 || header_.version != 1 || punctuation.separator == ',') return;
+    Lines ahead = lines_;
+    Row row;
+    for (int rows = 0; rows < 2; rows += row.size() > 0 ? 1 : 0) {
+      if (ahead.at_end()) return;
+      row.split(touchstone_content(ahead.next()), punctuation);
+      if (row.size() > 0 && row.size() != with_two_pairs) return;
+    }
+    values_ = with_two_pairs;
+    sweep_.notes.emplace_back("each row has a second pair of values, which was passed over");
+  }
 
   /// Returns false for a line that should be data.
   bool take_directive(std::string_view content) {
@@ -181,6 +207,7 @@ class Records {
   std::vector<std::vector<double>> columns_;
   Lines& lines_;
   SweepFile& sweep_;
+  PortImpedances impedances_;
   std::size_t values_ = 0;  ///< in a record
   std::size_t filled_ = 0;  ///< of the open record
   std::size_t next_ = 0;    ///< index into `places_`

@@ -49,13 +49,22 @@ std::string path_of(archive_entry* entry, const std::string& file) {
   return path;
 }
 
-void check_member_size(std::uint64_t size, const std::string& name) {
-  if (size <= limits::unpacked_file_bytes) return;
-  throw InputError(
-      name, fmt::format("it is over the limit on unpacked size, {} GiB a file", limits::unpacked_file_bytes >> 30U));
-}
-
 std::uint64_t size_of(archive_entry* entry) { return static_cast<std::uint64_t>(archive_entry_size(entry)); }
+
+constexpr const char* wrong_length = "it is damaged: its length is not what the archive says";
+
+/// Reads less than `room` only at the end of the member.
+std::size_t read_some(const ArchiveHandle& handle, char* target, std::size_t room, const std::string& name) {
+  std::size_t filled = 0;
+  while (filled < room) {
+    const la_ssize_t count = archive_read_data(handle.get(), target + filled, room - filled);
+    if (count == ARCHIVE_WARN) throw InputError(name, "it is damaged: its checksum or its length is wrong");
+    handle.check(count);
+    if (count == 0) break;
+    filled += static_cast<std::size_t>(count);
+  }
+  return filled;
+}
 
 std::string_view read_member(const ArchiveHandle& handle, archive_entry* entry, const std::string& name,
                              std::string& buffer) {
@@ -66,15 +75,8 @@ std::string_view read_member(const ArchiveHandle& handle, archive_entry* entry, 
   check_member_size(size_of(entry), name);
   const std::size_t room = size_of(entry) + 1;  // the read that finds the end also verifies the checksum
   if (buffer.size() < room) buffer.resize(room);
-  std::size_t filled = 0;
-  while (filled < room) {
-    const la_ssize_t count = archive_read_data(handle.get(), buffer.data() + filled, room - filled);
-    if (count == ARCHIVE_WARN) throw InputError(name, "it is damaged: its checksum or its length is wrong");
-    handle.check(count);
-    if (count == 0) break;
-    filled += static_cast<std::size_t>(count);
-  }
-  if (filled != size_of(entry)) throw InputError(name, "it is damaged: its length is not what the archive says");
+  const std::size_t filled = read_some(handle, buffer.data(), room, name);
+  if (filled != size_of(entry)) throw InputError(name, wrong_length);
   return {buffer.data(), filled};
 }
 
@@ -136,20 +138,68 @@ std::string_view Archive::read(std::size_t index, const std::string& name, std::
   }
 }
 
-void for_each_zipped(std::string_view bytes, const std::string& file,
-                     const std::function<void(std::string_view, std::string_view)>& visit) {
+MemoryZip::MemoryZip(std::string_view bytes, std::string file)
+    : bytes_(bytes), file_(std::move(file)), budget_(bytes.size(), file_) {
   const Utf8Names names;
-  const ArchiveHandle handle(file);
-  archive_read_support_format_zip_seekable(handle.get());
-  handle.check(archive_read_open_memory(handle.get(), bytes.data(), bytes.size()));
-  std::string buffer;
-  std::uint64_t unpacked = 0;
-  while (archive_entry* entry = next_entry(handle)) {
-    check_member_size(size_of(entry), file);
-    check_unpacked_size(unpacked += size_of(entry), bytes.size(), file);
-    if (archive_entry_filetype(entry) != AE_IFDIR)
-      visit(path_of(entry, file), read_member(handle, entry, file, buffer));
+  rewind();
+  for (; archive_entry* entry = next_entry(*handle_); ++next_index_) {
+    members_.push_back({path_of(entry, file_), size_of(entry)});
   }
+}
+
+MemoryZip::~MemoryZip() = default;
+
+std::optional<std::size_t> MemoryZip::find(std::string_view path) const {
+  const auto found = std::ranges::find(members_, path, &Member::path);
+  return found == members_.end() ? std::nullopt : std::optional<std::size_t>(found - members_.begin());
+}
+
+void MemoryZip::rewind() {
+  handle_ = std::make_unique<ArchiveHandle>(file_);
+  next_index_ = 0;
+  archive_read_support_format_zip_seekable(handle_->get());
+  handle_->check(archive_read_open_memory(handle_->get(), bytes_.data(), bytes_.size()));
+}
+
+archive_entry* MemoryZip::seek(std::size_t index) {
+  const Utf8Names names;
+  if (index < next_index_) rewind();
+  archive_entry* entry = nullptr;
+  for (; next_index_ <= index; ++next_index_) {
+    entry = next_entry(*handle_);
+    if (entry == nullptr) throw InputError(file_, "it is damaged: a member is missing");
+  }
+  if (archive_entry_is_encrypted(entry) != 0) throw InputError(file_, "encrypted archives are not supported");
+  return entry;
+}
+
+archive_entry* MemoryZip::seek_within_limits(std::size_t index) {
+  budget_.spend(members_[index].size);
+  return seek(index);
+}
+
+std::string MemoryZip::start_of(std::size_t index, std::size_t count) {
+  seek(index);
+  std::string start(std::min<std::uint64_t>(count, members_[index].size), '\0');
+  start.resize(read_some(*handle_, start.data(), start.size(), file_));
+  return start;
+}
+
+std::string MemoryZip::read(std::size_t index) {
+  archive_entry* entry = seek_within_limits(index);
+  std::string content;
+  content.resize(read_member(*handle_, entry, file_, content).size());
+  return content;
+}
+
+Pieces MemoryZip::pieces(std::size_t index) {
+  seek_within_limits(index);
+  return [this, left = members_[index].size, piece = std::string(std::size_t{1} << 16U, '\0')]() mutable {
+    const std::size_t count = read_some(*handle_, piece.data(), piece.size(), file_);
+    if (count > left) throw InputError(file_, wrong_length);
+    left -= count;
+    return std::string_view(piece.data(), count);
+  };
 }
 
 std::string decompress(std::string_view bytes, const std::string& file) {

@@ -1,16 +1,19 @@
 // Reads zip and tar files in place.
 #pragma once
 
+#include <cstdint>
 #include <filesystem>
-#include <functional>
 #include <memory>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
 
-namespace cavistat::io {
+#include "cavistat/io/sources/unpacker.hpp"
 
-class ArchiveHandle;
+struct archive_entry;
+
+namespace cavistat::io {
 
 /// One thread uses it at a time.
 class Archive {
@@ -45,9 +48,41 @@ class Archive {
   bool is_zip_ = false;
 };
 
-/// Visits each member of a zip file that is in memory.
-void for_each_zipped(std::string_view bytes, const std::string& file,
-                     const std::function<void(std::string_view name, std::string_view bytes)>& visit);
+/// A zip file in memory, such as an .npz file or a workbook. Only what is read counts towards the limits, and it
+/// does so by its declared size, before any of it is unpacked.
+class MemoryZip {
+ public:
+  /// `bytes` must outlive this.
+  MemoryZip(std::string_view bytes, std::string file);
+  MemoryZip(const MemoryZip&) = delete;
+  MemoryZip& operator=(const MemoryZip&) = delete;
+  ~MemoryZip();
+
+  struct Member {
+    std::string path;
+    std::uint64_t size = 0;  ///< unpacked, as declared
+  };
+  [[nodiscard]] const std::vector<Member>& members() const { return members_; }
+  [[nodiscard]] std::optional<std::size_t> find(std::string_view path) const;
+
+  /// Up to `count` bytes from the start of a member.
+  std::string start_of(std::size_t index, std::size_t count);
+  std::string read(std::size_t index);
+  /// They can be had until another member is asked for.
+  Pieces pieces(std::size_t index);
+
+ private:
+  void rewind();
+  archive_entry* seek(std::size_t index);
+  archive_entry* seek_within_limits(std::size_t index);
+
+  std::string_view bytes_;
+  std::string file_;
+  std::vector<Member> members_;
+  std::unique_ptr<ArchiveHandle> handle_;
+  std::size_t next_index_ = 0;
+  UnpackingBudget budget_;
+};
 
 /// The content of one compressed file.
 std::string decompress(std::string_view bytes, const std::string& file);

@@ -36,6 +36,29 @@ void admit(SourceFile file, const std::string& include, RunFiles& run) {
   }
 }
 
+/// Beside as many other sweeps or more, a workbook or an MDIF file is a position only if it is numbered as they are.
+void pass_over_summaries(RunFiles& run) {
+  if (std::ranges::none_of(run.files, may_be_summary, &SourceFile::name)) return;
+  std::set<std::string, std::less<>> stems;
+  std::set<std::string> patterns;
+  std::size_t summaries = 0;
+  for (const SourceFile& file : run.files) {
+    summaries += may_be_summary(file.name) ? 1 : 0;
+    if (may_be_summary(file.name) || ending_of(file.name) == "txt") continue;
+    stems.emplace(stem_of(file.name));
+    patterns.insert(name_pattern(stem_of(file.name)));
+  }
+  // One text file is a note, and several are sweeps.
+  const auto texts = std::ranges::count(run.files, "txt", [](const SourceFile& file) { return ending_of(file.name); });
+  if (summaries > std::max<std::size_t>(stems.size(), texts > 1 ? texts : 0)) return;
+  std::erase_if(run.files, [&](const SourceFile& file) {
+    const std::string_view stem = stem_of(file.name);
+    const bool summary = may_be_summary(file.name) && (stems.contains(stem) || !patterns.contains(name_pattern(stem)));
+    if (summary) run.skipped.push_back(std::string(file.base_name()) + " (it lies beside other sweeps)");
+    return summary;
+  });
+}
+
 /// Sorts, and drops the second copy of a sweep that an instrument saved both as Touchstone and in another format.
 void finish(RunFiles& run) {
   std::set<std::string, std::less<>> touchstone_stems;
@@ -150,6 +173,7 @@ RunFiles files_in_folder(const fs::path& folder, const std::string& include) {
     }
   }
   if (error) throw InputError(run.name, error.message());
+  if (include.empty()) pass_over_summaries(run);
   finish(run);
   return run;
 }
@@ -166,6 +190,7 @@ std::map<std::string, RunFiles> files_in_archive(const std::shared_ptr<Archive>&
   }
   for (auto& [folder, run] : folders) {
     run.name = folder.empty() ? top : fmt::format("{}/{}", top, folder);
+    if (include.empty()) pass_over_summaries(run);
     finish(run);
   }
   return folders;

@@ -76,7 +76,9 @@ Pieces unpack_with_libarchive(Pieces input, const std::string& file) {
 }  // namespace
 
 bool starts_compressed(std::string_view bytes) {
-  return bytes.starts_with(gzip_magic) || bytes.starts_with("\x28\xB5\x2F\xFD") ||
+  // pzstd starts with a skippable frame, whose magic number is 0x184D2A50 to 0x184D2A5F.
+  const bool skippable_frame = bytes.size() > 8 && (bytes[0] & 0xF0) == 0x50 && bytes.substr(1, 3) == "\x2A\x4D\x18";
+  return skippable_frame || bytes.starts_with(gzip_magic) || bytes.starts_with("\x28\xB5\x2F\xFD") ||
          bytes.starts_with(
              "\xFD"
              "7zXZ") ||
@@ -88,6 +90,23 @@ void check_unpacked_size(std::uint64_t unpacked, std::uint64_t packed, const std
   throw InputError(file, fmt::format("it is over the limit on unpacked size: {} MiB, or {} times the packed size if "
                                      "that is more",
                                      limits::unpacked_allowance_bytes >> 20U, limits::unpacked_ratio));
+}
+
+void check_member_size(std::uint64_t size, const std::string& name) {
+  if (size <= limits::unpacked_file_bytes) return;
+  throw InputError(
+      name, fmt::format("it is over the limit on unpacked size, {} GiB a file", limits::unpacked_file_bytes >> 30U));
+}
+
+void check_unpacked_file_size(std::uint64_t unpacked, std::uint64_t packed, const std::string& file) {
+  check_member_size(unpacked, file);
+  check_unpacked_size(unpacked, packed, file);
+}
+
+void UnpackingBudget::spend(std::uint64_t count, std::uint64_t bytes) {
+  check_member_size(count, file_);  // so that the product cannot overflow
+  check_member_size(count * bytes, file_);
+  check_unpacked_size(spent_ += count * bytes, packed_, file_);
 }
 
 Pieces unpack(Pieces input, std::uint64_t packed_bytes, const std::string& file) {

@@ -7,6 +7,7 @@
 #include <memory>
 #include <string>
 #include <string_view>
+#include <utility>
 
 struct archive;
 
@@ -20,6 +21,25 @@ bool starts_compressed(std::string_view bytes);
 
 /// Fails if `packed` bytes may not unpack to `unpacked` bytes.
 void check_unpacked_size(std::uint64_t unpacked, std::uint64_t packed, const std::string& file);
+
+/// Fails if no single file or variable may unpack to `size` bytes.
+void check_member_size(std::uint64_t size, const std::string& name);
+
+/// Both checks.
+void check_unpacked_file_size(std::uint64_t unpacked, std::uint64_t packed, const std::string& file);
+
+/// Holds what is unpacked from one file to the limits, by declared sizes.
+class UnpackingBudget {
+ public:
+  UnpackingBudget(std::uint64_t packed, std::string file) : packed_(packed), file_(std::move(file)) {}
+  /// Call before `count` items of `bytes` each are unpacked, as one member or variable.
+  void spend(std::uint64_t count, std::uint64_t bytes = 1);
+
+ private:
+  std::uint64_t packed_;
+  std::string file_;
+  std::uint64_t spent_ = 0;
+};
 
 /// The decompressed stream. `packed_bytes` is the length of the whole input.
 Pieces unpack(Pieces input, std::uint64_t packed_bytes, const std::string& file);

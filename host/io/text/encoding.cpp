@@ -74,6 +74,14 @@ std::size_t character_bytes(std::string_view text) {
   return overlong || no_character ? 0 : length;
 }
 
+/// The ASCII form of a full-width character (U+FF01 to U+FF5E), or 0. Those that would part or quote fields stay.
+char narrowed(std::string_view character) {
+  if (!character.starts_with("\xEF\xBC") && !character.starts_with("\xEF\xBD")) return 0;
+  const unsigned code = (character[1] == '\xBD' ? 0x60U : 0x20U) + (static_cast<unsigned char>(character[2]) & 0x3FU);
+  const auto letter = static_cast<char>(code);
+  return code <= '~' && " ,;|\"#!%"sv.find(letter) == std::string_view::npos ? letter : '\0';
+}
+
 }  // namespace
 
 std::string_view decode_text(std::string_view bytes, std::string& storage) {
@@ -104,8 +112,15 @@ std::string as_utf8(std::string_view text) {
 }
 
 std::string plain_text(std::string_view text) {
-  constexpr std::array<std::pair<std::string_view, std::string_view>, 5> substitutes{
-      {{"\u2212", "-"}, {"\u00A0", " "}, {"\u202F", " "}, {"\u03BC", "\u00B5"}, {utf8_mark, ""}}};
+  constexpr std::array<std::pair<std::string_view, std::string_view>, 9> substitutes{{{"\u2212", "-"},
+                                                                                      {"\u2013", "-"},
+                                                                                      {"\u00A0", " "},
+                                                                                      {"\u2009", " "},
+                                                                                      {"\u202F", " "},
+                                                                                      {"\u3000", " "},
+                                                                                      {"\u2019", "'"},
+                                                                                      {"\u03BC", "\u00B5"},
+                                                                                      {utf8_mark, ""}}};
   const std::string valid = as_utf8(text);
   std::string result;
   for (std::string_view rest = valid; !rest.empty();) {
@@ -114,7 +129,11 @@ std::string plain_text(std::string_view text) {
     for (const auto& [typographic, plain] : substitutes) {
       if (character == typographic) written = plain;
     }
-    result += written;
+    if (const char narrow = narrowed(character)) {
+      result += narrow;
+    } else {
+      result += written;
+    }
     rest.remove_prefix(character.size());
   }
   return result;

@@ -13,7 +13,7 @@ std::string_view decode_text(std::string_view bytes, std::string& storage);
 /// Valid UTF-8. Text that is not is taken as Latin-1: of a legacy code page only the micro and degree signs matter.
 std::string as_utf8(std::string_view text);
 
-/// `as_utf8`, with typographic minus signs and spaces made plain and stray byte-order marks removed.
+/// `as_utf8`, with typographic and full-width characters made plain and stray byte-order marks removed.
 std::string plain_text(std::string_view text);
 
 }  // namespace cavistat::io

@@ -10,6 +10,12 @@ namespace cavistat::io {
 /// Lines end in LF, CR LF or CR, in any mixture. Copy the cursor to look ahead.
 class Lines {
  public:
+  /// Where a cursor stands. It is cheaper to keep than a copy of the cursor.
+  struct Place {
+    std::string_view rest;
+    std::size_t number = 0;
+  };
+
   /// Both arguments must outlive the cursor.
   Lines(std::string_view file, std::string_view text) : file_(file), rest_(text) {}
 
@@ -20,6 +26,12 @@ class Lines {
   [[nodiscard]] std::size_t number() const { return number_; }
   /// Whether the line last taken had a line end. Only the last line of a file can lack one.
   [[nodiscard]] bool line_ended() const { return line_ended_; }
+
+  [[nodiscard]] Place place() const { return {rest_, number_}; }
+  void go_to(Place place) {
+    rest_ = place.rest;
+    number_ = place.number;
+  }
 
   /// Takes a line, as `plain_text`. The view lasts until the next call.
   std::string_view next();

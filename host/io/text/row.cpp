@@ -5,12 +5,14 @@
 
 #include <algorithm>
 
+#include "cavistat/io/text/cell.hpp"
 #include "cavistat/io/text/words.hpp"
 
 namespace cavistat::io {
 namespace {
 
 std::string_view unquoted(std::string_view field) {
+  if (field.empty() || (field.front() > '"' && field.back() > '"')) return field;
   field = trimmed(field);
   if (field.size() >= 2 && field.front() == '"' && field.back() == '"') {
     return trimmed(field.substr(1, field.size() - 2));
@@ -27,7 +29,7 @@ std::string why_not_a_number(std::string_view field, char decimal_mark) {
   }
   if (field.find_first_not_of("0123456789+-., '") == std::string_view::npos &&
       std::ranges::count_if(field, [](char letter) { return !is_digit(letter) && letter != '-'; }) > 1) {
-    return shown + ", not a number (thousands separators are not read)";
+    return shown + ", not a number; save it without thousands separators";
   }
   return shown + ", not a number";
 }
@@ -61,19 +63,25 @@ char detect_separator(std::string_view line) {
   return fields.size() > 1 && (comma_parts_fields || count_numbers(fields, ',') >= between_blanks) ? ',' : ' ';
 }
 
+/// Empty for a comment.
+std::string_view row_content(std::string_view line, char comment) {
+  line = trimmed(line.substr(0, line.find(comment)));
+  return line.find_first_of("#%!") == 0 ? std::string_view() : line;
+}
+
 }  // namespace
 
 void split_fields(std::string_view line, char separator, std::vector<std::string_view>& fields) {
   fields.clear();
-  std::size_t start = 0;
-  bool quoted = false;
-  for (std::size_t index = 0; index <= line.size(); ++index) {
-    if (index < line.size()) {
-      if (line[index] == '"') quoted = !quoted;
-      if (quoted || !(separator == ' ' ? is_blank(line[index]) : line[index] == separator)) continue;
+  const auto parts = [separator](char letter) { return separator == ' ' ? is_blank(letter) : letter == separator; };
+  for (std::size_t start = 0, end = 0; start <= line.size(); start = ++end) {
+    while (end < line.size() && line[end] == ' ' && separator != ' ') ++end;
+    // Only a quote that starts a field protects separators, so that 5" is harmless.
+    const bool may_quote = end < line.size() && line[end] == '"';
+    for (bool quoted = false; end < line.size() && (quoted || !parts(line[end])); ++end) {
+      quoted ^= may_quote && line[end] == '"';
     }
-    if (separator != ' ' || index > start) fields.push_back(unquoted(line.substr(start, index - start)));
-    start = index + 1;
+    if (separator != ' ' || end > start) fields.push_back(unquoted(line.substr(start, end - start)));
   }
 }
 
@@ -110,29 +118,33 @@ double Row::long_number(std::size_t index) const {
 double Row::checked_number(std::size_t index, const Lines& lines) const {
   const std::string_view text = field(index);
   if (const auto value = to_number(text, punctuation_.decimal_mark)) return *value;
-  lines.fail(fmt::format("column {} {}{}", index + 1, why_not_a_number(text, punctuation_.decimal_mark),
+  fail_on_number(index, text, punctuation_.decimal_mark, lines);
+}
+
+void fail_on_number(std::size_t index, std::string_view field, char decimal_mark, const Lines& lines) {
+  lines.fail(fmt::format("column {} {}{}", index + 1, why_not_a_number(field, decimal_mark),
                          lines.line_ended() ? "" : "; the file seems cut off"));
 }
 
-Punctuation detect_punctuation(Lines lines, char comment) {
-  Punctuation found;
-  std::vector<std::string_view> fields;
-  for (bool first = true; !lines.at_end();) {
-    std::string_view line = lines.next();
-    line = trimmed(line.substr(0, line.find(comment)));
-    if (line.empty() || line.find_first_of("#%!") == 0) continue;
-    if (first) found.separator = detect_separator(line);
-    first = false;
-    // The first number with a mark decides. One with the other mark will be an error, never another value.
-    split_fields(line, found.separator, fields);
-    for (const std::string_view field : fields) {
-      const bool with_point = to_number(field, '.').has_value();
-      if (with_point == to_number(field, ',').has_value()) continue;
-      found.decimal_mark = with_point ? '.' : ',';
-      return found;
-    }
+Punctuation detect_punctuation(const Lines& lines, char comment) {
+  for (Lines ahead = lines; !ahead.at_end();) {
+    const std::string_view line = row_content(ahead.next(), comment);
+    if (line.empty()) continue;
+    const char separator = detect_separator(line);
+    return {separator, detect_decimal_mark(lines, separator, comment)};
   }
-  return found;
+  return {};
+}
+
+char detect_decimal_mark(Lines lines, char separator, char comment) {
+  constexpr int most_rows_in_doubt = 32;
+  DecimalMark mark;
+  std::vector<std::string_view> fields;
+  for (int in_doubt = 0; !lines.at_end() && in_doubt < most_rows_in_doubt; in_doubt += mark.seen() ? 1 : 0) {
+    split_fields(row_content(lines.next(), comment), separator, fields);
+    if (std::ranges::any_of(fields, [&](std::string_view field) { return mark.see(field); })) break;
+  }
+  return mark.mark(separator);
 }
 
 void check_last_number(std::string_view text, Punctuation punctuation, const Lines& lines,

@@ -67,7 +67,12 @@ class Row {
 };
 
 /// How the rows that start at `lines` are punctuated. `comment` starts a comment anywhere in a line, if not 0.
-Punctuation detect_punctuation(Lines lines, char comment);
+Punctuation detect_punctuation(const Lines& lines, char comment);
+/// The same where the separator is known. A number with the other mark will be an error, never another value.
+char detect_decimal_mark(Lines lines, char separator, char comment);
+
+/// Fails with the reason why the field at `index` is no number.
+[[noreturn]] void fail_on_number(std::size_t index, std::string_view field, char decimal_mark, const Lines& lines);
 
 /// A file may be cut inside its last number, which then still reads as a number. Given the text of a table whose
 /// last line has no line end, fails if the rows above prove a cut, and adds a warning if they suggest one.

@@ -31,6 +31,14 @@ std::string excerpt(std::string_view text) {
   return "'" + shown + (length < text.size() ? "...'" : "'");
 }
 
+std::string excerpts(std::span<const std::string> texts) {
+  constexpr std::size_t most = 12;
+  std::vector<std::string> shown;
+  for (const std::string& text : texts.first(std::min(most, texts.size()))) shown.push_back(excerpt(text));
+  if (texts.size() > most) shown.emplace_back("...");
+  return join(shown);
+}
+
 std::optional<double> to_number(std::string_view text, char decimal_mark) {
   if (text.size() > 1 && text[0] == '+' && text[1] != '-') text.remove_prefix(1);
   if (text.empty()) return std::nullopt;

@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -19,6 +20,9 @@ std::vector<std::string_view> words_of(std::string_view text);
 
 /// `text` in quotes for a message: shortened, and with control characters made visible.
 std::string excerpt(std::string_view text);
+
+/// The first few of several texts, each as `excerpt` gives it, with commas between them.
+std::string excerpts(std::span<const std::string> texts);
 
 /// The number that is all of `text`. "nan" and "inf" count, so that a caller can name them.
 std::optional<double> to_number(std::string_view text, char decimal_mark = '.');

@@ -90,12 +90,12 @@ TEST(NumPy, RefusesWhatIsDamagedOrIncomplete) {
   EXPECT_THAT(refusal_of("a.npy", npy("'<c16'", "2,", data)), HasSubstr("give them with --sweep"));
   EXPECT_THAT(refusal_of("a.npy", npy("'<c16'", "3,", data)), HasSubstr("cut off"));
   EXPECT_THAT(refusal_of("a.npy", npy("'<c16'", "99999999999, 99999999999", data)), HasSubstr("over the limit"));
-  EXPECT_THAT(refusal_of("a.npy", npy("'<c32'", "1,", data)), HasSubstr("type c32 is not supported"));
   EXPECT_THAT(refusal_of("a.npy", npy("'|O'", "2,", data)), HasSubstr("no array of numbers"));
   ReadOptions options;
   options.layout.frequencies_hz = {1, 2, 3};
   EXPECT_THAT(refusal_of("a.npy", npy("'<c16'", "2,", data), options), HasSubstr("does not suit an axis of 3 points"));
   options.layout.frequencies_hz = {1, 2};
+  EXPECT_THAT(refusal_of("a.npy", npy("'<c32'", "2,", data + data), options), HasSubstr("type c32 is not supported"));
   EXPECT_THAT(read_content("a.npy", npy("'<c16'", "2, 2", data + data), options).warnings,
               Contains(HasSubstr("is square")));
 }
