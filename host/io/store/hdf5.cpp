@@ -69,7 +69,7 @@ template <class Value>
 std::vector<Value> read_values(hid_t dataset, hid_t type, std::size_t count) {
   if (count > limits::file_bytes / sizeof(Value)) throw Failure("a dataset is over the limit of a file's size");
   std::vector<Value> values(count);
-  if (count > 0) check(H5Dread(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, static_cast<void*>(values.data())));
+  if (count > 0) read_dataset(dataset, type, H5S_ALL, H5S_ALL, static_cast<void*>(values.data()));
   return values;
 }
 
@@ -88,6 +88,50 @@ std::vector<std::string> read_texts(hid_t dataset, hid_t type, std::size_t count
     texts.emplace_back(&letters[start], strnlen(&letters[start], width));
   }
   return texts;
+}
+
+/// Unwritten or compressed values take little room in the file, whatever the shape that it declares.
+void check_declared_size(hid_t dataset, const std::string& name, std::span<const hsize_t> shape) {
+  const Handle type(H5Dget_type(dataset));
+  const std::size_t overhead = H5Tget_class(type) == H5T_STRING ? sizeof(std::string) : 0;
+  auto bytes = static_cast<double>(std::max(H5Tget_size(type) + overhead, sizeof(double)));
+  for (const hsize_t length : shape) bytes *= static_cast<double>(length);
+  hsize_t file_bytes = 0;
+  check(H5Fget_filesize(Handle(H5Iget_file_id(dataset)), &file_bytes));
+  if (bytes <= static_cast<double>(
+                   std::max<std::uint64_t>(limits::unpacked_allowance_bytes, limits::unpacked_ratio * file_bytes)))
+    return;
+  throw Failure(
+      fmt::format("{} declares {:.0f} MiB, which is over the limit on unpacked size: {} MiB, or {} times the "
+                  "file's size if that is more",
+                  name, bytes / (1U << 20U), limits::unpacked_allowance_bytes >> 20U, limits::unpacked_ratio));
+}
+
+/// Empty if this HDF5 has every filter of the dataset.
+std::string missing_filter(hid_t dataset) {
+  // As registered with The HDF Group, for files that do not name them.
+  constexpr std::array<std::pair<H5Z_filter_t, std::string_view>, 9> registered{{{H5Z_FILTER_SZIP, "szip"},
+                                                                                 {307, "bzip2"},
+                                                                                 {32000, "LZF"},
+                                                                                 {32001, "Blosc"},
+                                                                                 {32004, "LZ4"},
+                                                                                 {32008, "bitshuffle"},
+                                                                                 {32013, "ZFP"},
+                                                                                 {32015, "Zstandard"},
+                                                                                 {32026, "Blosc2"}}};
+  const Handle properties(H5Dget_create_plist(dataset));
+  for (int index = 0; index < H5Pget_nfilters(properties); ++index) {
+    std::array<char, 64> stored{};
+    const H5Z_filter_t filter = H5Pget_filter2(properties, static_cast<unsigned>(index), nullptr, nullptr, nullptr,
+                                               stored.size() - 1, stored.data(), nullptr);
+    if (filter < 0 || H5Zfilter_avail(filter) > 0) continue;
+    std::string name = as_utf8(stored.data());
+    for (const auto& [number, known] : registered) {
+      if (number == filter && name.empty()) name = known;
+    }
+    return fmt::format("{}{}number {}{}", name, name.empty() ? "" : " (", filter, name.empty() ? "" : ")");
+  }
+  return {};
 }
 
 }  // namespace
@@ -170,6 +214,13 @@ Handle open_dataset(hid_t parent, const std::string& name) {
   std::vector<hsize_t> shape = shape_of(dataset);
   std::vector<hsize_t> chunk = chunk_of(dataset);
   if (shape.empty() || shape.size() > 2) throw Failure(name + " is neither a vector nor a matrix");
+  const Handle properties(H5Dget_create_plist(dataset));
+  const bool elsewhere = H5Pget_layout(properties) == H5D_VIRTUAL || H5Pget_external_count(properties) > 0;
+  if (elsewhere && shape.size() == 2) return dataset;  // it is read in bands, from other files
+  check_declared_size(dataset, name, shape);
+  if (!chunk.empty()) check_declared_size(dataset, "a chunk of " + name, chunk);
+  if (std::ranges::count(shape, 0) > 0 || elsewhere) return dataset;
+  if (chunk.empty() && H5Dget_storage_size(dataset) == 0) throw Failure(name + " is missing: it was never written");
   if (chunk.empty()) return dataset;
   shape.resize(2, 1);
   chunk.resize(2, 1);
@@ -181,6 +232,19 @@ Handle open_dataset(hid_t parent, const std::string& name) {
     }
   }
   return dataset;
+}
+
+void read_dataset(hid_t dataset, hid_t type, hid_t in_memory, hid_t in_file, void* values) {
+  try {
+    check(H5Dread(dataset, type, in_memory, in_file, H5P_DEFAULT, values));
+  } catch (const Failure&) {
+    const std::string filter = missing_filter(dataset);
+    if (filter.empty()) throw;
+    throw Failure(
+        fmt::format("it needs the HDF5 filter {}, which is not installed; write it with gzip or no "
+                    "compression, or set HDF5_PLUGIN_PATH to the folder of that filter's plugin",
+                    filter));
+  }
 }
 
 void read_stored_chunk(hid_t dataset, std::span<const hsize_t> corner, void* target,
@@ -209,10 +273,12 @@ void write_vector(hid_t parent, const std::string& name, const Column::Values& v
   write_values(parent, name, fixed_text_type(width), letters.data(), texts.size(), unit);
 }
 
-Column::Values read_vector(hid_t parent, const std::string& name) {
+Column::Values read_vector(hid_t parent, const std::string& name, std::size_t most) {
   const Handle dataset = open_dataset(parent, name);
   const std::vector<hsize_t> shape = shape_of(dataset);
   if (shape.size() != 1) throw Failure(name + " is not a vector");
+  if (shape[0] > most)
+    throw Failure(fmt::format("{} has {} values, which is over the limit of {}", name, shape[0], most));
   const Handle type(H5Dget_type(dataset));
   if (H5Tget_class(type) == H5T_STRING) return read_texts(dataset, type, shape[0]);
   if (H5Tget_class(type) == H5T_INTEGER) return read_values<std::int64_t>(dataset, H5T_NATIVE_INT64, shape[0]);

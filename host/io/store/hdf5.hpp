@@ -70,13 +70,17 @@ Handle create_dataset(hid_t parent, const std::string& name, hid_t type, std::sp
 std::vector<hsize_t> shape_of(hid_t dataset);
 /// Empty unless the dataset is stored in chunks.
 std::vector<hsize_t> chunk_of(hid_t dataset);
-/// Fails if a chunk is missing, which HDF5 would read as zeros.
+/// Fails if it declares more than a file of this size may unpack to, or if a part is missing, which HDF5 would read as
+/// zeros.
 Handle open_dataset(hid_t parent, const std::string& name);
+/// H5Dread, with a failure that names the filter if this HDF5 lacks it.
+void read_dataset(hid_t dataset, hid_t type, hid_t in_memory, hid_t in_file, void* values);
 /// The chunk that starts at `corner` as it lies in the file, where it must take `bytes`.
 void read_stored_chunk(hid_t dataset, std::span<const hsize_t> corner, void* target, std::size_t bytes);
 
 void write_vector(hid_t parent, const std::string& name, const Column::Values& values, const std::string& unit = {});
-Column::Values read_vector(hid_t parent, const std::string& name);
+/// Fails, before it reads any, if there are more than `most` values.
+Column::Values read_vector(hid_t parent, const std::string& name, std::size_t most = SIZE_MAX);
 
 void write_attribute(hid_t object, const std::string& name, const Setting::Value& value);
 void write_texts_attribute(hid_t object, const std::string& name, const std::vector<std::string>& texts);

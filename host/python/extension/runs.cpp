@@ -10,6 +10,8 @@
 #include "cavistat/core/error.hpp"
 #include "cavistat/core/quantity.hpp"
 #include "cavistat/core/run.hpp"
+#include "cavistat/io/assembly/position_checks.hpp"
+#include "cavistat/io/limits.hpp"
 #include "cavistat/python/bindings.hpp"
 
 namespace cavistat::python {
@@ -19,45 +21,36 @@ using Sample = std::complex<float>;
 using Samples = nb::ndarray<const Sample, nb::ndim<2>, nb::device::cpu>;
 using Axis = nb::ndarray<const double, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
 
-struct Content {
-  bool finite;
-  bool zero;
-};
-
-/// Works on the bits, so that the loop vectorises on any processor: infinity and NaN have the largest exponent, and
-/// adding one to that carries into the sign.
-Content content_of(std::span<const Sample> samples) {
+/// False for NaN too. Works on the bits, so that the loop vectorises on any processor: they are in the order of the
+/// magnitudes, and adding what the limit lacks carries anything larger into the sign.
+bool within_limit(std::span<const Sample> samples) {
   constexpr std::uint32_t sign = 0x8000'0000;
-  constexpr std::uint32_t exponent = 0x7f80'0000;
-  constexpr std::uint32_t exponent_step = 0x0080'0000;
-  std::uint32_t any_bit = 0;
+  constexpr std::uint32_t headroom = sign - 1 - std::bit_cast<std::uint32_t>(static_cast<float>(io::limits::magnitude));
   std::uint32_t any_carry = 0;
   for (const float part : std::span(reinterpret_cast<const float*>(samples.data()), 2 * samples.size())) {
-    const auto bits = std::bit_cast<std::uint32_t>(part);
-    any_bit |= bits;
-    any_carry |= (bits & exponent) + exponent_step;
+    any_carry |= (std::bit_cast<std::uint32_t>(part) & ~sign) + headroom;
   }
-  return {(any_carry & sign) == 0, (any_bit & ~sign) == 0};
+  return (any_carry & sign) == 0;
 }
 
-/// Refuses a sample that is not finite. Returns whether any is not zero.
+/// Makes the checks that a file's samples get. Returns whether the parameter was measured.
 bool check_samples(const Band& band, Parameter parameter, RunHeader& header) {
-  std::vector<std::size_t> blank;
+  if (band.positions != header.positions.size()) return true;  // Run refuses that
   for (std::size_t position = 0; position < band.positions; ++position) {
     const std::span<const Sample> sweep = band.sweep(position);
-    const Content content = content_of(sweep);
-    if (content.zero) blank.push_back(position);
-    if (content.finite) continue;
-    const auto finite = [](const Sample& sample) { return content_of({&sample, 1}).finite; };
+    if (within_limit(sweep)) continue;
+    const auto usable = [](const Sample& sample) { return within_limit({&sample, 1}); };
     throw InputError(header.name,
-                     fmt::format("{}[{}, {}] is NaN, infinite or too large for single precision", parameter.name(),
-                                 position, std::ranges::find_if_not(sweep, finite) - sweep.begin()));
+                     fmt::format("{}[{}, {}] is NaN, infinite or too large for a measurement", parameter.name(),
+                                 position, std::ranges::find_if_not(sweep, usable) - sweep.begin()));
   }
-  if (!blank.empty() && blank.size() < band.positions) {
-    header.warnings.push_back(fmt::format("{}: {} is zero throughout at {} of {} positions, first at index {}",
-                                          header.name, parameter.name(), blank.size(), band.positions, blank.front()));
+  const io::PositionFindings found = io::check_positions(parameter, header.positions, band,
+                                                         [&](std::size_t position) { return band.sweep(position); });
+  if (!found.fault.empty()) throw InputError(header.name, found.fault);
+  if (!found.warning.empty() && std::ranges::none_of(header.warnings, io::is_about_repeated_positions)) {
+    header.warnings.push_back(found.warning);
   }
-  return blank.size() < band.positions;
+  return found.measured;
 }
 
 Band band_of(const Samples& samples) {

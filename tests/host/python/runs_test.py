@@ -145,9 +145,23 @@ def test_unusable_arrays_are_refused_with_the_cause(run, form, error, message):
 def test_zeros_are_not_taken_for_a_measurement(run):
     unfinished = run["S11"].copy()
     unfinished[9:] = 0
-    with pytest.warns(cavistat.ResultWarning, match="S11 is zero throughout at 3 of 12 positions, first at index 9"):
-        result = cavistat.decay(Run(run.frequency_hz, s21=0 * unfinished, s11=unfinished))
-    assert result.settings["param"] == "S11"
+    with pytest.raises(InputError, match=r"S11 is zero throughout at 3 of 12 positions \(10, 11, 12\)"):
+        Run(run.frequency_hz, s11=unfinished)
+    assert cavistat.decay(Run(run.frequency_hz, s21=0 * unfinished, s11=run["S11"])).settings["param"] == "S11"
+
+
+def test_a_repeated_position_is_pointed_out(run):
+    repeated = run["S21"].copy()
+    repeated[7] = repeated[2]
+    with pytest.warns(cavistat.ResultWarning, match="same values: 8 = 3"):
+        cavistat.decay(Run(run.frequency_hz, s21=repeated))
+
+
+def test_an_instruments_mark_for_no_value_is_refused(run):
+    marked = run["S21"].copy()
+    marked[1, 5] = 9.91e37
+    with pytest.raises(InputError, match=r"S21\[1, 5\] is NaN, infinite or too large"):
+        Run(run.frequency_hz, s21=marked)
 
 
 def test_a_time_domain_run():
