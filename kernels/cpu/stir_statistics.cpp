@@ -8,6 +8,7 @@
 
 #include "cavistat/kernels/cpu/cpu_backend.hpp"
 #include "cavistat/kernels/cpu/parallel.hpp"
+#include "cavistat/kernels/cpu/stir_lags.hpp"
 #include "cavistat/kernels/cpu/stir_planes.hpp"
 #include "cavistat/kernels/math/stir_sample.hpp"
 
@@ -204,6 +205,7 @@ StirStatisticsResult CpuBackend::stir_statistics(const StirStatisticsJob& job) {
       HWY_DYNAMIC_DISPATCH(tile_statistics)(job, tile, planes, powers.data(), &result.points[tile.result_index]);
     };
   });
+  result.lags = stir_lags(job, workspace, threads_);
   if (!job.sum_pairs) return result;
 
   const std::size_t lags = job.positions + 1;

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "cavistat/kernels/backend.hpp"
+#include "cavistat/kernels/math/stir_sample.hpp"
 
 namespace cavistat::kernels {
 
@@ -25,6 +26,13 @@ enum class RayleighSamples {
   stirred,   ///< of each sample less the mean of those before it, rescaled: one fewer, but still independent
 };
 
+/// The deviations whose correlation between frequencies is summed.
+enum class LagSamples {
+  none,
+  field,  ///< d
+  power,  ///< p
+};
+
 struct StirStatisticsJob {
   const std::complex<float>* samples = nullptr;  ///< position n, point m is samples[n * stride + m]
   std::size_t positions = 0;
@@ -32,6 +40,7 @@ struct StirStatisticsJob {
   std::vector<StirBand> bands;  ///< they may overlap
   bool sum_pairs = true;
   RayleighSamples rayleigh = RayleighSamples::none;
+  LagSamples lags = LagSamples::none;
 
   [[nodiscard]] std::size_t points() const {
     std::size_t total = 0;
@@ -39,10 +48,18 @@ struct StirStatisticsJob {
     return total;
   }
 
+  /// Where each band's LagSums start, and then their number.
+  [[nodiscard]] std::vector<std::size_t> lag_starts() const {
+    std::vector<std::size_t> starts{0};
+    for (const StirBand& band : bands) starts.push_back(starts.back() + positions * frequency_lags(band.count));
+    return starts;
+  }
+
   [[nodiscard]] double cpu_seconds() const {
     const auto count = static_cast<double>(positions);
     const bool pairwise = sum_pairs || rayleigh != RayleighSamples::none;
-    return static_cast<double>(points()) * count * (3e-9 + (pairwise ? 1e-10 * count : 0));
+    return static_cast<double>(points()) * count *
+           ((lags == LagSamples::none ? 3e-9 : 6e-9) + (pairwise ? 1e-10 * count : 0));
   }
 };
 
@@ -63,10 +80,23 @@ struct PairSums {
   double power_product = 0;    ///< of the sum over points of p(n + lag) p(n)
 };
 
+/// Sums over the pairs of points (m + lag, m) of one band at one position, with x the deviation that the job names.
+struct LagSums {
+  double product_real = 0;  ///< of x(m + lag) conj(x(m))
+  double product_imaginary = 0;
+  double square = 0;  ///< of (|x(m + lag)|^2 + |x(m)|^2) / 2
+};
+
+struct StirLags {
+  std::vector<LagSums> sums;   ///< for each band, each position and each frequency_lag()
+  std::vector<double> powers;  ///< for each band and each position, the sum of p over the points
+};
+
 struct StirStatisticsResult {
   std::vector<PointStatistics> points;  ///< band after band
   /// If asked for, N + 1 for each band: lags 0 to N - 1, then the pairs of the mean itself with each position.
   std::vector<PairSums> pairs;
+  StirLags lags;  ///< if asked for
 };
 
 }  // namespace cavistat::kernels

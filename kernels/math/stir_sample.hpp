@@ -16,6 +16,18 @@ CAVISTAT_HD std::size_t tested_samples(std::size_t positions, std::size_t step, 
   return stirred && taken > 0 ? taken - 1 : taken;
 }
 
+/// The distances, in points, at which frequencies are correlated: 1, 2, 3, 4, 6, 8, 12, 16, 24, ...
+CAVISTAT_HD std::size_t frequency_lag(std::size_t index) {
+  return index == 0 ? 1 : (3 - index % 2) << ((index - 1) / 2);
+}
+
+/// How many of them a band has. The longest leaves a quarter of its points in pairs.
+CAVISTAT_HD std::size_t frequency_lags(std::size_t points) {
+  std::size_t count = 0;
+  while (4 * frequency_lag(count) <= 3 * points) ++count;
+  return count;
+}
+
 /// The power of a sample's distance from the mean of the `earlier` ones before it, scaled to that of one deviation.
 CAVISTAT_HD float residual_power(float real, float imaginary, float earlier_real_sum, float earlier_imaginary_sum,
                                  float earlier) {
