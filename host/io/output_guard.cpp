@@ -1,6 +1,7 @@
 #include "cavistat/io/output_guard.hpp"
 
 #include <fmt/core.h>
+#include <fnmatch.h>
 #include <sys/stat.h>
 
 #include <algorithm>
@@ -12,7 +13,7 @@
 #include "cavistat/io/batch/ledger.hpp"
 #include "cavistat/io/formats/endings.hpp"
 #include "cavistat/io/formats/parsers.hpp"
-#include "cavistat/io/sources/run_files.hpp"
+#include "cavistat/io/sources/disk_file.hpp"
 #include "cavistat/io/store/run_store.hpp"
 
 namespace cavistat::io {
@@ -35,20 +36,22 @@ std::string identity_of_file(const fs::path& path) {
   return file.has_filename() && file.filename() != "." ? folder + "/" + file.filename().string() : folder;
 }
 
-/// A damaged sweep or store counts too.
-bool holds_measurements(const SourceFile& file, const FileLayout& layout) {
-  const FileKind kind = kind_of(file.name);
+/// A damaged sweep or store counts too, and so does one that --include leaves out.
+bool holds_measurements(const std::string& file, const ReadOptions& reading) {
+  const FileKind kind = kind_of(file);
   std::error_code ignored;
-  if (fs::is_empty(file.name, ignored) || Ledger::is_result(file.name)) return false;
-  if (kind == FileKind::touchstone || kind == FileKind::citi) return true;
+  if (!fs::is_regular_file(file, ignored) || fs::is_empty(file, ignored) || Ledger::is_result(file)) return false;
+  if (kind == FileKind::touchstone || kind == FileKind::citi || kind == FileKind::archive) return true;
+  if (kind == FileKind::other && fnmatch(reading.include.c_str(), fs::path(file).filename().c_str(), FNM_CASEFOLD) != 0)
+    return false;
   try {
     if (kind == FileKind::store) {
       ReadOptions options;
       options.choice.magnitude_suffices = true;
-      open_store(file.name, options);
+      open_store(file, options);
     } else {
       std::string buffer;
-      parse_sweep_file(file.read(buffer), {file.name, layout, {s21}, s21});
+      parse_sweep_file(read_whole_file(file, buffer), {file, reading.layout, {s21}, s21});
     }
   } catch (const NotASweep& stray) {
     return stray.kind() == NotASweep::Kind::suspect;
@@ -92,19 +95,13 @@ void OutputGuard::check_file(const fs::path& path) const {
 
 /// With an `ending`, only such files count.
 void OutputGuard::check_folder(const fs::path& folder, const std::string& ending) const {
-  // A sweep that --include leaves out is a measurement all the same.
-  for (const std::string& include : {reading_.include, std::string(), std::string("*.h5"), std::string("*.hdf5")}) {
-    RunFiles run;
-    try {
-      run = files_in_folder(folder, include);
-    } catch (const InputError&) {
-      return;  // reading the folder will say why
-    }
-    for (const SourceFile& file : run.files) {
-      const Output* output = ending.empty() || ending_of(file.name) == ending ? output_at(file.name) : nullptr;
-      if (output == nullptr || (output->is_store && kind_of(file.name) == FileKind::store)) continue;
-      if (holds_measurements(file, reading_.layout)) refuse_input(output->label, file.name);
-    }
+  std::error_code error;  // reading the folder will say why
+  for (fs::directory_iterator entry(folder, error); !error && entry != fs::directory_iterator();
+       entry.increment(error)) {
+    const std::string name = entry->path().string();
+    const Output* output = ending.empty() || ending_of(name) == ending ? output_at(name) : nullptr;
+    if (output == nullptr || (output->is_store && kind_of(name) == FileKind::store)) continue;
+    if (holds_measurements(name, reading_)) refuse_input(output->label, name);
   }
 }
 

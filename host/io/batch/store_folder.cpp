@@ -41,6 +41,7 @@ Table StoreFolder::convert(const PendingRun& run, const ReadOptions& options) co
   ledger_.save(receipt_key(target), receipt);
   move_into_place(store.path(), target);
   table.columns.insert(table.columns.begin(), {"store", "", std::vector{name.string()}});
+  table.add("size_bytes", "", std::vector{static_cast<std::int64_t>(fs::file_size(target))});
   return table;
 }
 

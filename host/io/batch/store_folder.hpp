@@ -15,7 +15,7 @@ class StoreFolder {
  public:
   StoreFolder(std::filesystem::path root, const Ledger& ledger) : root_(std::move(root)), ledger_(ledger) {}
 
-  /// Returns one row: store, positions, points. Throws Error if another file is in the way.
+  /// Returns one row: store, positions, points, size_bytes. Throws Error if another file is in the way.
   [[nodiscard]] Table convert(const PendingRun& run, const ReadOptions& options) const;
 
   /// Whether the store of a converted run is as it was written.

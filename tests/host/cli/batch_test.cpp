@@ -6,36 +6,17 @@
 #include <map>
 #include <thread>
 
-#include "cavistat/core/version.hpp"
 #include "cavistat/io/read_result.hpp"
-#include "tests/support/program.hpp"
+#include "tests/support/jobs.hpp"
 #include "tests/support/sweep_files.hpp"
 
-namespace cavistat::test {
+namespace cavistat::test::jobs {
 namespace {
 
 namespace fs = std::filesystem;
 using testing::AllOf;
 using testing::ElementsAre;
 using testing::HasSubstr;
-using Words = std::vector<std::string>;
-
-Words operator+(Words first, const Words& second) {
-  first.insert(first.end(), second.begin(), second.end());
-  return first;
-}
-
-/// Hidden files too.
-std::map<std::string, std::string> contents_of(const fs::path& folder) {
-  std::map<std::string, std::string> contents;
-  for (const auto& entry : fs::recursive_directory_iterator(folder)) {
-    if (entry.is_regular_file()) contents[entry.path().lexically_relative(folder)] = read_file(entry.path());
-  }
-  return contents;
-}
-
-/// To a writer, a limit on the size of files is a full disk, and it needs no privilege to set.
-Words with_room_for(std::size_t bytes) { return {"prlimit", fmt::format("--fsize={}", bytes)}; }
 
 class Batch : public testing::Test {
  protected:
@@ -89,9 +70,10 @@ TEST_F(Batch, GivesTheRowsOfDecayInNaturalOrderAndNamesBadRuns) {
   EXPECT_EQ(outcome.status, 3);
   EXPECT_THAT(outcome.err, AllOf(HasSubstr("=cmd/1.s2p:2: "), HasSubstr("cut.tar.gz failed")));
   const Table runs = read_result(folder / "root/out/runs.csv");
-  EXPECT_THAT(runs.texts("run"), ElementsAre("./2024-05-01", "=cmd", "a.zip/b/run2", "a.zip/b/run10", "b/run2",
-                                             "b/run10", "cut.tar.gz", "docs", "store.h5"));
-  EXPECT_THAT(runs.texts("status"), ElementsAre("ok", "failed", "ok", "ok", "ok", "ok", "failed", "not_a_run", "ok"));
+  EXPECT_THAT(runs.texts("run"), ElementsAre("./2024-05-01", "=cmd", "a.zip/b/run2", "a.zip/b/run10", "b/loop",
+                                             "b/run2", "b/run10", "cut.tar.gz", "docs", "store.h5"));
+  EXPECT_THAT(runs.texts("status"),
+              ElementsAre("ok", "failed", "ok", "ok", "passed_over", "ok", "ok", "failed", "not_a_run", "ok"));
   EXPECT_THAT(read_file(folder / "root/out/runs.csv"), HasSubstr("\n'=cmd,"));
 
   const std::string alone = run_program({"decay", folder / "root/b/run2", "--center", "1.05GHz,1.15GHz", "--bandwidth",
@@ -174,18 +156,9 @@ TEST_F(Batch, ADamagedRecordIsMadeAgain) {
 }
 
 TEST_F(Batch, TwoRanksGiveTheBytesOfOne) {
-  if (!fs::exists(build_folder() / fmt::format("libcavistat-mpi-{}.so", version())))
-    GTEST_SKIP() << "this build has no MPI";
+  if (!has_mpi()) GTEST_SKIP() << "this build has no MPI";
   make_archive();
-  // MPI's own libraries leak at exit.
-  const Words two_ranks{"env",
-                        "ASAN_OPTIONS=detect_leaks=0",
-                        "OMPI_ALLOW_RUN_AS_ROOT=1",
-                        "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1",
-                        "OMPI_MCA_rmaps_base_oversubscribe=1",
-                        "mpirun",
-                        "-n",
-                        "2"};
+  const Words two_ranks = launcher() + Words{"-n", "2"};
   for (const char* root : {"root", "root/old.tar.gz"}) {
     fs::remove_all(folder / "one");
     fs::remove_all(folder / "two");
@@ -257,4 +230,4 @@ TEST(Info, GivesARowForEachSegment) {
 }
 
 }  // namespace
-}  // namespace cavistat::test
+}  // namespace cavistat::test::jobs

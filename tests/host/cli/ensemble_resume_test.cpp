@@ -2,27 +2,23 @@
 #include <gmock/gmock.h>
 
 #include <chrono>
+#include <csignal>
 #include <random>
 #include <thread>
 
 #include "cavistat/core/atomic_file.hpp"
 #include "cavistat/core/text.hpp"
-#include "cavistat/core/version.hpp"
-#include "tests/support/program.hpp"
+#include "cavistat/io/ensemble/checkpoint.hpp"
+#include "tests/support/jobs.hpp"
+#include "tests/support/sweep_files.hpp"
 
-namespace cavistat::test {
+namespace cavistat::test::jobs {
 namespace {
 
 namespace fs = std::filesystem;
 using testing::HasSubstr;
-using Words = std::vector<std::string>;
 
-// MPI's own libraries leak at exit.
-const Words launcher = {
-    "env", "ASAN_OPTIONS=detect_leaks=0", "mpirun", "--allow-run-as-root", "--oversubscribe", "--bind-to", "none", "-n",
-    "2"};
-
-bool has_mpi() { return fs::exists(build_folder() / ("libcavistat-mpi-" + std::string(version()) + ".so")); }
+Words on_two_ranks() { return launcher() + Words{"-n", "2"}; }
 
 /// One study, with its files in a folder of its own.
 class Study {
@@ -83,7 +79,7 @@ TEST_P(EveryEnsemble, IsTheSameOnTwoRanks) {
   if (!has_mpi()) GTEST_SKIP() << "built without MPI";
   const Study study(GetParam());
   const std::string expected = study.undisturbed_bytes();
-  EXPECT_TRUE(study.bytes_after(study.words(launcher, {"--threads", "1"})) == expected);
+  EXPECT_TRUE(study.bytes_after(study.words(on_two_ranks(), {"--threads", "1"})) == expected);
 }
 
 INSTANTIATE_TEST_SUITE_P(Commands, EveryEnsemble,
@@ -122,32 +118,27 @@ TEST(Checkpoint, KillsAtRandomMomentsChangeNoByte) {
   EXPECT_TRUE(study.bytes_after(study.resumable()) == expected) << "a finished study gives its result again";
 }
 
-/// A limit on the size of a file fails a write as a full disk does. The shell counts it in blocks of 512 bytes.
-Words with_room_for(int blocks) {
-  return {"sh", "-c", "ulimit -f " + std::to_string(blocks) + " && exec \"$@\"", "sh"};
-}
-
 TEST(Checkpoint, AFullDiskIsAnErrorAndLosesNothing) {
   const Study study(leakage + " --samples 4001");
   const std::string expected = study.undisturbed_bytes();
-  for (const int blocks : {1, 3, 40, 300}) {
-    const Outcome outcome = Process(study.resumable(with_room_for(blocks))).wait();
+  for (const std::size_t room : {512, 1536, 20480, 153600}) {
+    const Outcome outcome = Process(study.resumable(with_room_for(room))).wait();
     EXPECT_EQ(outcome.status, 1);
     EXPECT_THAT(outcome.err, HasSubstr("cannot write"));
     EXPECT_FALSE(fs::exists(study.path("samples.csv")) || fs::exists(study.path("result.json")));
   }
-  EXPECT_TRUE(study.bytes_after(study.resumable(has_mpi() ? launcher : Words{})) == expected);
+  EXPECT_TRUE(study.bytes_after(study.resumable(has_mpi() ? on_two_ranks() : Words{})) == expected);
 }
 
 TEST(Checkpoint, WithoutOneAFullDiskLeavesNoFile) {
   const Study study("goe --size 20 --samples 1001");
-  EXPECT_EQ(Process(study.words(with_room_for(40), {})).wait().status, 1);
+  EXPECT_EQ(Process(study.words(with_room_for(20480), {})).wait().status, 1);
   EXPECT_TRUE(fs::is_empty(study.path("")));
 }
 
 TEST(Checkpoint, IsRefusedAndKeptIfItDoesNotFit) {
   const Study study("goe --size 20 --samples 1001");
-  ASSERT_EQ(Process(study.resumable(with_room_for(400))).wait().status, 1);
+  ASSERT_EQ(Process(study.resumable(with_room_for(204800))).wait().status, 1);
   const std::string checkpoint = read_file(study.path("checkpoint"));
   const auto refusal = [&](const std::string& seed = "1") {
     const std::string before = read_file(study.path("checkpoint"));
@@ -166,11 +157,41 @@ TEST(Checkpoint, IsRefusedAndKeptIfItDoesNotFit) {
   overwrite("samples.csv.partial", samples);
   EXPECT_THAT(refusal(),
               HasSubstr("samples.csv.partial: the samples that the checkpoint counts on are missing or changed"));
+  ensemble_io::Checkpoint later =
+      ensemble_io::read_checkpoint(study.path("checkpoint")).value_or(ensemble_io::Checkpoint());
+  later.identity = replaced(later.identity, "sampler = spectrum 1", "sampler = spectrum 2");
+  ensemble_io::write_checkpoint(study.path("checkpoint"), later);
+  EXPECT_THAT(refusal(), HasSubstr("'sampler = spectrum 1'. Go on with the release that wrote it"));
+  overwrite("checkpoint", replaced(checkpoint, "checkpoint 2", "checkpoint 3"));
+  EXPECT_THAT(refusal(), HasSubstr("this checkpoint has format 3"));
   overwrite("checkpoint", checkpoint.substr(0, checkpoint.size() - 1));
   EXPECT_THAT(refusal(), HasSubstr("checkpoint: this checkpoint is damaged"));
   overwrite("checkpoint", "my notes\n");
   EXPECT_THAT(refusal(), HasSubstr("not a cavistat checkpoint"));
 }
 
+TEST(Checkpoint, ServesOneJobAtATimeAndOutlivesItsLock) {
+  const ScratchFolder folder;
+  const std::string study = "goe --size 200 --samples 1e9 --threads 1 --samples-out a.npy --checkpoint ";
+  fs::create_symlink("state", folder / "link");
+  for (const int signal : {SIGKILL, SIGINT}) {
+    const std::uintmax_t header_bytes = 1000;
+    if (fs::exists(folder / "a.npy.partial")) fs::resize_file(folder / "a.npy.partial", header_bytes);
+    LiveJob first(folder, study + "state");
+    wait_until([&] { return fs::exists(folder / "state") && fs::file_size(folder / "a.npy.partial") > header_bytes; });
+    first.send(SIGSTOP);
+    for (const std::string name : {"state", "link", "other"}) {
+      const Outcome second = run_in(folder, study + name, {"timeout", "20"});
+      EXPECT_EQ(second.status, 1);
+      EXPECT_THAT(second.err, HasSubstr((name == "other" ? "a.npy" : name) + " is in use"));
+    }
+    first.send(SIGCONT);
+    first.send(signal);
+    EXPECT_EQ(first.wait().status, 128 + signal);
+  }
+  EXPECT_THAT(contents_of(folder.path()),
+              testing::ElementsAre(testing::Key("a.npy.partial"), testing::Key("link"), testing::Key("state")));
+}
+
 }  // namespace
-}  // namespace cavistat::test
+}  // namespace cavistat::test::jobs

@@ -22,7 +22,9 @@ def test_every_command_and_flag_in_the_help_has_its_function_keyword_and_stub(pr
     stubs = {node.name: node.args for node in stub.body if isinstance(node, ast.FunctionDef)}
     for command in commands:
         flags = re.findall(r"^  (?:-o,)?--([\w-]+)", program(command, "--help").stdout, re.MULTILINE)
-        expected = {flag.replace("-", "_") for flag in flags} - {"help", "format", "quiet", "config"} | {"progress"}
+        expected = {flag.replace("-", "_") for flag in flags} - {"help", "format", "all", "quiet", "config"} | {
+            "progress"
+        }
         function = getattr(cavistat, command)
         parameters = inspect.signature(function).parameters.values()
         assert {each.name for each in parameters if each.kind == each.KEYWORD_ONLY} == expected
