@@ -7,8 +7,8 @@ function pixelsIn(chart) {
   return new Uint32Array(chart.ctx.getImageData(...area).data.buffer);
 }
 
-/** For each dataset, the pixels that it changes when it is drawn alone on the axes. The crosses of "doubtful" need
-    the curves that they mark. */
+/** For each dataset, the pixels that it changes when it is drawn alone on the axes. That of "doubtful" needs the
+    curves that it marks. */
 function inkOfDatasets(chart) {
   const showOnly = (isShown) => {
     chart.data.datasets.forEach((_, index) => chart.setDatasetVisibility(index, isShown(index)));
@@ -18,7 +18,7 @@ function inkOfDatasets(chart) {
   const blank = showOnly(() => false);
   const ink = chart.data.datasets.map((dataset, own) => {
     const before = dataset.series ? blank : showOnly((index) => index !== own);
-    const pixels = showOnly((index) => index === own || !dataset.series);
+    const pixels = showOnly((index) => index === own || !dataset.series || !chart.data.datasets[index].series);
     let changed = 0;
     for (let i = 0; i < pixels.length; ++i) changed += pixels[i] !== before[i];
     return changed;
@@ -100,7 +100,7 @@ function describeFigure(element) {
     pageErrors.push(String(error.stack));
   }
   const textsOf = (selector) => [...document.querySelectorAll(selector)].map((element) => element.textContent.trim());
-  seen.texts = textsOf("header p, li, dd, td");
+  seen.texts = textsOf("header p, code, li, dd, td");
   seen.first_cells = textsOf("details:first-of-type td:first-child");
   seen.tags = [...new Set([...document.querySelectorAll("*")].map((element) => element.localName))];
   seen.scripts = document.scripts.length;

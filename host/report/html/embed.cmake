@@ -22,8 +22,8 @@ endfunction()
 
 set(assets "${CMAKE_CURRENT_LIST_DIR}/assets")
 cavistat_read_assets(CHART_LIBRARY "${assets}/chart_notice.txt" "${CAVISTAT_CHART_JS}")
-cavistat_read_assets(REPORT_SCRIPT "${assets}/axes.js" "${assets}/extras.js" "${assets}/plot.js"
-                     "${assets}/figure.js")
+cavistat_read_assets(REPORT_SCRIPT "${assets}/axes.js" "${assets}/doubts.js" "${assets}/extras.js" "${assets}/plot.js"
+                     "${assets}/svg.js" "${assets}/saving.js" "${assets}/figure.js")
 cavistat_read_assets(REPORT_STYLE "${assets}/report.css")
 if(NOT CHART_LIBRARY MATCHES "Chart\\.js v3\\.")
   message(FATAL_ERROR "${CAVISTAT_CHART_JS} is not Chart.js 3: set CAVISTAT_CHART_JS to a chart.min.js that is")

@@ -1,4 +1,4 @@
-// A Chart.js plugin that draws bands, error bars, histogram bars, shaded ranges and the crosses on doubtful points.
+// A Chart.js plugin that draws bands, error bars, histogram bars, shaded ranges and points that stand alone.
 
 /** The runs of consecutive indices below `count` that pass `test`. */
 function runsOf(count, test) {
@@ -19,10 +19,14 @@ function pixelsOf({ scales }) {
   };
 }
 
-function drawBand(context, pixels, { series, borderColor }) {
-  const runs = runsOf(series.low.length, (i) => series.low[i] !== null && series.high[i] !== null);
-  context.fillStyle = pale(borderColor, 0.17);
-  context.strokeStyle = pale(borderColor, series.x.length > 300 ? 0.3 : 0.8);
+/** Around the good points, or much paler around the doubtful ones. There it reaches to the good neighbours. */
+function drawBand(context, pixels, { series, statuses, borderColor }, doubtful) {
+  const reach = series.style === "points" ? [0] : [-1, 0, 1];
+  const belongs = (i) => (doubtful ? reach.some((step) => statuses.has(i + step)) : !statuses.has(i));
+  const runs = runsOf(series.low.length, (i) => series.low[i] !== null && series.high[i] !== null && belongs(i));
+  const strength = doubtful ? 0.3 : 1;
+  context.fillStyle = pale(borderColor, 0.17 * strength);
+  context.strokeStyle = pale(borderColor, (series.x.length > 300 ? 0.3 : 0.8) * strength);
   context.lineWidth = 1;
   for (const run of series.style === "points" ? runs.flat().map((i) => [i]) : runs) {
     context.beginPath();
@@ -42,33 +46,12 @@ function drawBars(context, pixels, { series, backgroundColor }) {
   });
 }
 
-/** A value between two gaps has no line to show it. */
-function drawLonePoints(context, pixels, { data, borderColor }) {
+/** A good value between gaps or doubtful ones has no solid line to show it. */
+function drawLonePoints(context, pixels, { data, statuses, borderColor }) {
   context.fillStyle = borderColor;
-  for (const run of runsOf(data.length, (i) => !Number.isNaN(data[i].y))) {
-    if (run.length === 1) context.fillRect(pixels.x(data[run[0]].x) - 1, pixels.y(data[run[0]].y) - 1, 2, 2);
+  for (const run of runsOf(data.length, (i) => !Number.isNaN(data[i].y) && !statuses.has(i))) {
+    if (run.length === 1) context.fillRect(pixels.x(data[run[0]].x) - 1.5, pixels.y(data[run[0]].y) - 1.5, 3, 3);
   }
-}
-
-/** Along a doubtful stretch the crosses keep apart, or they would cover the curve. */
-function drawCrosses(context, pixels, dataset) {
-  const arm = 3.5;
-  const leastDistance = dataset.showLine && !isShort(dataset.series) ? 4 * arm : 0;
-  let lastX = -Infinity;
-  context.beginPath();
-  dataset.data.forEach((point, i) => {
-    if (!isDoubtful(dataset, i)) return;
-    const [x, y] = [pixels.x(point.x), pixels.y(point.y)];
-    if (x - lastX < leastDistance) return;
-    lastX = x;
-    for (const slope of [1, -1]) {
-      context.moveTo(x - arm, y - slope * arm);
-      context.lineTo(x + arm, y + slope * arm);
-    }
-  });
-  context.strokeStyle = doubtColour;
-  context.lineWidth = 1.2;
-  context.stroke();
 }
 
 function shownDatasets(chart) {
@@ -94,18 +77,16 @@ function extrasPlugin(plot) {
       const pixels = pixelsOf(chart);
       Chart.helpers.clipArea(chart.ctx, chart.chartArea);
       for (const span of plot.spans) fillStretch(chart.ctx, chart.chartArea, ...span.x.map(pixels.x), spanColour);
-      for (const dataset of shownDatasets(chart).filter((each) => each.series)) {
-        drawBand(chart.ctx, pixels, dataset);
+      const shown = shownDatasets(chart).filter((each) => each.series);
+      for (const dataset of showsDoubts(chart) ? shown : []) {
+        drawBand(chart.ctx, pixels, dataset, true);
+        drawDoubtfulPoints(chart.ctx, pixels, dataset);
+      }
+      for (const dataset of shown) {
+        drawBand(chart.ctx, pixels, dataset, false);
         if (dataset.series.style === "bars") drawBars(chart.ctx, pixels, dataset);
         if (dataset.showLine) drawLonePoints(chart.ctx, pixels, dataset);
       }
-      Chart.helpers.unclipArea(chart.ctx);
-    },
-    afterDatasetsDraw(chart) {
-      const shown = shownDatasets(chart);
-      if (shown.every((dataset) => dataset.series)) return;
-      Chart.helpers.clipArea(chart.ctx, chart.chartArea);
-      for (const dataset of shown.filter((each) => each.series)) drawCrosses(chart.ctx, pixelsOf(chart), dataset);
       Chart.helpers.unclipArea(chart.ctx);
     },
   };

@@ -18,9 +18,9 @@ function captionOf(figure, plot) {
     if (index > 0) return `Other bands: ${band}.`;
     return `${kind} of ${own.map((series) => series.label).join(" and ")}: ${band}.`;
   });
-  const crossed = (series) => series.doubts.filter(([, indices]) => indices.some((i) => series.y[i] !== null));
-  const statuses = new Set(plot.series.flatMap(crossed).map(([status]) => status));
-  if (statuses.size > 0) sentences.push(`Crosses: ${[...statuses].join(", ")}.`);
+  const drawnDoubts = (series) => series.doubts.filter(([, indices]) => indices.some((i) => series.y[i] !== null));
+  const statuses = new Set(plot.series.flatMap(drawnDoubts).map(([status]) => status));
+  if (statuses.size > 0) sentences.push(`Pale dots and rings: ${[...statuses].join(", ")}.`);
   if (figure.leftOut > 0) {
     const total = figure.plots.length + figure.leftOut;
     sentences.push(`The ${figure.chooser.toLowerCase()} list is thinned to ${figure.plots.length} of ${total}.`);
@@ -36,6 +36,7 @@ class Figure {
     addElement(bar, "h2", { textContent: figure.title });
     this.addChooser(bar);
     this.addLogSwitch(bar);
+    this.addSaving(bar);
     this.frame = addElement(element, "div", { className: "frame" });
     this.canvas = addElement(this.frame, "canvas", { role: "img", ariaLabel: figure.title });
     this.caption = addElement(element, "figcaption");
@@ -60,6 +61,15 @@ class Figure {
       this.view.yLog = this.logSwitch.checked;
       this.draw();
     });
+  }
+
+  addSaving(bar) {
+    const group = addElement(bar, "span", { className: "saving" });
+    for (const ending of Object.keys(savers)) {
+      const name = ending.toUpperCase();
+      const title = ending === "csv" ? "Save the plot's data" : `Save the plot as ${name}`;
+      addElement(group, "button", { textContent: name, title, onclick: () => saveFigure(this, ending) });
+    }
   }
 
   addZoom() {
@@ -152,4 +162,13 @@ function showFigures() {
   }).observe(parent);
 }
 
+/** Results that are folded away on screen are printed all the same. */
+function unfoldResultsForPrint() {
+  const results = document.querySelector("details.results");
+  let wasOpen = false;
+  window.addEventListener("beforeprint", () => ([wasOpen, results.open] = [results.open, true]));
+  window.addEventListener("afterprint", () => (results.open = wasOpen));
+}
+
 showFigures();
+if (document.querySelector("details.results")) unfoldResultsForPrint();

@@ -3,7 +3,6 @@
 // Hues that stay apart for colour-blind readers.
 const colours = ["#0072b2", "#d55e00", "#009e73", "#a3569b", "#b8860b", "#3e4c59", "#56b4e9", "#7f5539"];
 const paleColours = { trace: "#4f9bcb", underlay: "#8fc1e3" };
-const doubtColour = "#d0021b";
 const spanColour = "#f0a50018";
 
 function pale(colour, opacity) {
@@ -24,12 +23,20 @@ function pointRadius(series) {
   return (series.style === "line" && isShort(series)) || series.x.length === 1 ? 2 : 0;
 }
 
+/** The status of each doubtful point, by its index. */
+function statusesOf(series) {
+  return new Map(series.doubts.flatMap(([status, indices]) => indices.map((i) => [i, status])));
+}
+
 function seriesDataset(series, index, view) {
   const colour = paleColours[series.style] ?? colours[index % colours.length];
   const isBars = series.style === "bars";
+  const statuses = statusesOf(series);
+  const radius = pointRadius(series);
   return {
     series,
-    statuses: new Map(series.doubts.flatMap(([status, indices]) => indices.map((i) => [i, status]))),
+    statuses,
+    segment: statuses.size > 0 ? doubtfulPieces(statuses, colour) : undefined,
     label: series.label.length > 48 ? `…${Array.from(series.label).slice(-47).join("")}` : series.label,
     data: series.x.map((x, i) => ({ x, y: isDrawable(series.y[i], view) ? series.y[i] : NaN })),
     order: series.style in paleColours || isBars ? 2 : 1,
@@ -40,18 +47,9 @@ function seriesDataset(series, index, view) {
     borderWidth: lineWidth(series),
     borderDash: series.style === "dashed" ? [6, 4] : [],
     borderJoinStyle: "round",
-    pointRadius: pointRadius(series),
+    pointRadius: statuses.size > 0 ? series.x.map((_, i) => (statuses.has(i) ? 0 : radius)) : radius,
     pointHoverRadius: 4,
   };
-}
-
-/** Has no points of its own: its entry in the legend explains the crosses, and hides them. */
-function doubtDataset() {
-  return { label: "doubtful", data: [], borderColor: doubtColour, pointStyle: "crossRot" };
-}
-
-function isDoubtful(dataset, index) {
-  return dataset.statuses.has(index) && !Number.isNaN(dataset.data[index].y);
 }
 
 /** The point nearest the pointer, mostly by x, with the points of other series at the same x. */
@@ -63,7 +61,7 @@ Chart.Interaction.modes.readout = (chart, event) => {
     const yWeight = dataset.series.style === "points" && !isShort(dataset.series) ? 1 : 0.03;
     let best = { distance: Infinity };
     chart.getDatasetMeta(datasetIndex).data.forEach((element, index) => {
-      if (element.skip) return;
+      if (element.skip || (dataset.statuses.has(index) && !showsDoubts(chart))) return;
       const distance = Math.hypot(element.x - pointer.x, yWeight * (element.y - pointer.y));
       if (distance < best.distance) best = { element, datasetIndex, index, distance, x: dataset.data[index].x };
     });
@@ -88,12 +86,13 @@ function readoutLine(plot, { dataset, dataIndex: i }) {
 }
 
 function legendItems(chart, plot) {
+  const doubtfulStyle = plot.series.find((series) => series.doubts.length > 0)?.style === "points" ? "points" : "line";
   const items = chart.data.datasets.map((dataset, datasetIndex) => ({
     datasetIndex,
     text: dataset.label,
     hidden: !chart.isDatasetVisible(datasetIndex),
-    pointStyle: dataset.pointStyle ?? { points: "circle", bars: "rect" }[dataset.series.style] ?? lineSample(dataset),
-    fillStyle: dataset.backgroundColor,
+    pointStyle: { points: "circle", bars: "rect" }[dataset.series?.style ?? doubtfulStyle] ?? lineSample(dataset),
+    fillStyle: dataset.backgroundColor ?? "#fff",
     strokeStyle: dataset.borderColor,
     lineWidth: dataset.series?.style === "bars" ? 0 : 1.5,
   }));
@@ -103,11 +102,11 @@ function legendItems(chart, plot) {
 
 /** A piece of the dataset's line. The legend's own is too short to show a dash. */
 function lineSample({ borderColor, borderDash }) {
-  const canvas = Object.assign(document.createElement("canvas"), { width: 16, height: 3 });
+  const dashes = { 0: [[0, 16]], 2: [0, 4.5, 9, 13.5].map((left) => [left, 2.5]), 6: [[0, 6], [10, 6]] }[borderDash[0] ?? 0];
+  const canvas = Object.assign(document.createElement("canvas"), { width: 16, height: 3, dashes, colour: borderColor });
   const context = canvas.getContext("2d");
   context.fillStyle = borderColor;
-  context.fillRect(0, 0, 16, 3);
-  if (borderDash.length > 0) context.clearRect(6, 0, 4, 3);
+  for (const [left, width] of dashes) context.fillRect(left, 0, width, 3);
   return canvas;
 }
 
@@ -121,11 +120,12 @@ function toggleDataset(chart, plot, view, index) {
 function refit(chart, plot, view) {
   const { x, y } = chart.options.scales;
   [x.min, x.max] = xLimits(plot, view);
-  [y.min, y.max] = yLimits(plot, view, plot.series.filter((_, i) => chart.isDatasetVisible(i)));
+  const shown = plot.series.filter((_, i) => chart.isDatasetVisible(i));
+  [y.min, y.max] = yLimits(plot, view, showsDoubts(chart) ? shown : shown.map(withoutDoubts));
   chart.update();
 }
 
-function makeChart(canvas, plot, view) {
+function makeChart(canvas, plot, view, { devicePixelRatio = Math.max(2, window.devicePixelRatio), title = {} } = {}) {
   const datasets = plot.series.map((series, index) => seriesDataset(series, index, view));
   if (datasets.some((dataset) => dataset.data.some((_, i) => isDoubtful(dataset, i)))) datasets.push(doubtDataset());
   return new Chart(canvas, {
@@ -137,7 +137,7 @@ function makeChart(canvas, plot, view) {
       parsing: false,
       responsive: false,
       maintainAspectRatio: false,
-      devicePixelRatio: Math.max(2, window.devicePixelRatio),
+      devicePixelRatio,
       layout: { padding: { top: datasets.length > 1 ? 0 : 8, right: 8 } },
       interaction: { mode: "readout", intersect: false },
       scales: {
@@ -145,6 +145,7 @@ function makeChart(canvas, plot, view) {
         y: scaleOptions(plot.y, yLimits(plot, view, plot.series), view.yLog),
       },
       plugins: {
+        title,
         legend: {
           display: datasets.length > 1,
           align: "end",
