@@ -8,3 +8,23 @@ if(TARGET cavistat_cuda)
 endif()
 # Parsing flags is not hot, and CLI11 takes three times as long to optimise as to compile.
 set_source_files_properties(command_line.cpp PROPERTIES COMPILE_OPTIONS -O1)
+
+# The man page and the completions are made by the program, from its commands.
+if(CMAKE_CROSSCOMPILING)
+  return()
+endif()
+set(share "${PROJECT_BINARY_DIR}/share")
+function(cavistat_write_help file)
+  get_filename_component(folder "${share}/${file}" DIRECTORY)
+  file(MAKE_DIRECTORY "${folder}")
+  add_custom_command(TARGET cavistat POST_BUILD COMMAND cavistat ${ARGN} > "${share}/${file}" VERBATIM)
+endfunction()
+cavistat_write_help(man/man1/cavistat.1 help --man)
+cavistat_write_help(bash-completion/completions/cavistat completion bash)
+cavistat_write_help(zsh/vendor-completions/_cavistat completion zsh)
+cavistat_write_help(zsh/site-functions/_cavistat completion zsh) # where zsh looks under /usr/local
+cavistat_write_help(fish/vendor_completions.d/cavistat.fish completion fish)
+install(DIRECTORY "${share}/" DESTINATION "${CMAKE_INSTALL_DATADIR}")
+if(SKBUILD)
+  install(DIRECTORY "${share}" DESTINATION "${SKBUILD_DATA_DIR}" COMPONENT python)
+endif()

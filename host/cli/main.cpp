@@ -1,6 +1,7 @@
 // The program: results go to standard output, messages to standard error.
 #include <malloc.h>
 
+#include <algorithm>
 #include <csignal>
 #include <cstdio>
 #include <new>
@@ -9,6 +10,7 @@
 #include "cavistat/cli/command_line.hpp"
 #include "cavistat/cli/config_file.hpp"
 #include "cavistat/cli/progress_bar.hpp"
+#include "cavistat/cli/terminal.hpp"
 #include "cavistat/core/ranks.hpp"
 #include "cavistat/core/scratch.hpp"
 #include "cavistat/report/text_formats.hpp"
@@ -24,8 +26,6 @@ namespace {
 constexpr int exit_failure = 1;
 constexpr int exit_usage = 2;
 
-void say(const char* kind, const char* message) { std::fprintf(stderr, "cavistat: %s: %s\n", kind, message); }
-
 /// Left alone, glibc gives each file's columns back to the system, and the next file pays to fault them in again.
 void keep_freed_memory_for_reuse() {
 #ifdef __GLIBC__
@@ -34,8 +34,10 @@ void keep_freed_memory_for_reuse() {
 #endif
 }
 
-void print(const Table& table, const std::string& format) {
-  const std::string text = format == "csv" ? to_csv(table) : format == "json" ? to_json(table) : to_text(table);
+void print(const Table& table, const std::string& format, bool all) {
+  const std::string text = format == "csv"    ? to_csv(table)
+                           : format == "json" ? to_json(table)
+                                              : to_text(table, {output_width(), all});
   if (std::fwrite(text.data(), 1, text.size(), stdout) != text.size() || std::fflush(stdout) != 0) {
     throw std::system_error(errno, std::generic_category(), "cannot write to standard output");
   }
@@ -57,29 +59,33 @@ bool is_spare_copy(const Command& command, const Arguments& arguments) {
   if (rank > 0 && !arguments.has("--quiet")) {
     const std::string note = "rank " + std::to_string(rank) + " leaves " + command.name +
                              " to rank 0; set CAVISTAT_MPI=0 to run it on every rank";
-    say("note", note.c_str());
+    say("note", note);
   }
   return rank > 0;
 }
 
-int run(const Command& command, const Arguments& arguments, const std::shared_ptr<Ranks>& ranks) {
+int run(const Command& command, Arguments& arguments, const std::shared_ptr<Ranks>& ranks) {
   const bool leader = ranks->rank() == 0;
   const std::string format = arguments.choice("--format", {"table", "csv", "json"});
   const bool quiet = arguments.has("--quiet");
 
+  if (leader) arguments.on_warning = [](const std::string& warning) { say("warning", warning); };
+
   ProgressBar bar;
   Progress progress;
-  if (leader && !quiet && ProgressBar::on_terminal()) progress = std::bind_front(&ProgressBar::update, &bar);
+  if (leader && !quiet && bar.start()) progress = std::bind_front(&ProgressBar::update, &bar);
   Context context(arguments, progress, ranks);
   const Table table = execute(command, arguments, context);
   bar.clear();
   if (!leader) return 0;
 
   if (!quiet) {
-    for (const std::string& note : table.notes) say("note", note.c_str());
+    for (const std::string& note : table.notes) say("note", note);
   }
-  if (!context.output() || arguments.has("--format")) print(table, format);
-  for (const std::string& warning : table.warnings) say("warning", warning.c_str());
+  if (!context.output() || arguments.has("--format")) print(table, format, arguments.has("--all"));
+  for (const std::string& warning : table.warnings) {
+    if (std::ranges::count(arguments.warnings(), warning) == 0) say("warning", warning);
+  }
   return context.exit_status();
 }
 

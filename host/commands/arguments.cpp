@@ -2,9 +2,58 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
 #include "cavistat/core/text.hpp"
 
 namespace cavistat::commands {
+namespace {
+
+/// The unit that was probably meant, for a bare number that is absurd in SI. Null if it is plausible.
+const char* likely_unit(const BareNumber& number, const std::string& flag) {
+  const auto names = [&](std::initializer_list<std::string_view> words) {
+    return std::ranges::any_of(words, [&](std::string_view word) { return flag.find(word) != std::string::npos; });
+  };
+  const double size = std::abs(number.value);
+  switch (number.unit) {
+    case Unit::second:  // the times of a wave, not those of a clock
+      return size < 0.01 || names({"interval", "duration"}) ? nullptr : size < 20 ? "us" : "ns";
+    case Unit::hertz:
+      return size == 0 || size >= (names({"bandwidth"}) ? 1e3 : 5e3) ? nullptr : size < 20 ? "GHz" : "MHz";
+    case Unit::metre:
+      return size > (names({"thickness", "width", "substrate"}) ? 0.05
+                     : names({"slot", "aperture"})              ? 4
+                                                                : 40)
+                 ? "mm"
+                 : nullptr;
+    case Unit::square_metre:
+      return size > 100 ? "cm2" : nullptr;
+    case Unit::cubic_metre:
+      return size > 2e4 ? "cm3" : nullptr;
+    case Unit::radian:
+      return size > 2 * std::numbers::pi ? "deg" : nullptr;
+    default:
+      return nullptr;
+  }
+}
+
+}  // namespace
+
+void Arguments::warn_of_forgotten_unit(const std::string& flag, const std::vector<BareNumber>& numbers) const {
+  for (const BareNumber& number : numbers) {
+    const char* unit = likely_unit(number, flag);
+    if (unit == nullptr) continue;
+    const std::string warning =
+        fmt::format("{} {}: a number without a unit is SI, so {:g} means {}. Did you mean {:g}{}?", flag, *text(flag),
+                    number.value, format_quantity(number.value, number.unit), number.value, unit);
+    if (std::ranges::count(*warnings_, warning) > 0) return;
+    warnings_->push_back(warning);
+    if (on_warning) on_warning(warning);
+    return;
+  }
+}
 
 void Arguments::set(const std::string& flag, std::vector<std::string> values, std::string origin) {
   given_[flag] = {std::move(values), std::move(origin)};

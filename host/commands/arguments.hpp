@@ -2,7 +2,9 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <map>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
@@ -44,7 +46,10 @@ class Arguments {
     const std::optional<std::string> value = text(flag);
     if (!value) return std::nullopt;
     try {
-      return parser(*value);
+      BareNumbers bare;
+      auto result = parser(*value);
+      warn_of_forgotten_unit(flag, bare.read());
+      return result;
     } catch (const UsageError& error) {
       reject(flag, error.what());
     }
@@ -53,12 +58,23 @@ class Arguments {
   /// Throws UsageError for the flag's value.
   [[noreturn]] void reject(const std::string& flag, const std::string& cause) const;
 
+  /// Of the values read so far, those that probably lack their unit.
+  [[nodiscard]] const std::vector<std::string>& warnings() const { return *warnings_; }
+  /// Also told each warning as it arises, since work on such a value may never end.
+  std::function<void(const std::string&)> on_warning;
+
+  std::string command_line;  ///< as typed, if it was
+
  private:
+  void warn_of_forgotten_unit(const std::string& flag, const std::vector<BareNumber>& numbers) const;
+
   struct Given {
     std::vector<std::string> values;
     std::string origin;
   };
   std::map<std::string, Given> given_;
+  std::shared_ptr<std::vector<std::string>> warnings_ =
+      std::make_shared<std::vector<std::string>>();  ///< of copies too
 };
 
 }  // namespace cavistat::commands

@@ -14,6 +14,11 @@
 namespace cavistat::commands {
 namespace {
 
+ReportOptions report_options(const Arguments& arguments) {
+  return {arguments.text("--title").value_or(""), arguments.text("--note").value_or(""), arguments.has("--date"),
+          arguments.command_line};
+}
+
 /// Moves each detail that a flag asks for into its file; it stays in the table for a report alone.
 void save_details(const Command& command, const Arguments& arguments, Table& table) {
   for (const Flag& flag : command.flags) {
@@ -65,10 +70,12 @@ Table execute(const Command& command, const Arguments& arguments, Context& conte
 
   check_files_before(command, arguments);
   Table table = command.run(arguments, context);
+  table.warnings.insert(table.warnings.begin(), arguments.warnings().begin(), arguments.warnings().end());
   check_files_after(command, arguments, context, table);
   save_details(command, arguments, table);
   if (context.output() && !context.output_claimed()) save(table, *context.output());
-  if (const std::optional<std::string> report = arguments.text("--report")) save_report(table, *report);
+  if (const std::optional<std::string> report = arguments.text("--report"))
+    save_report(table, *report, report_options(arguments));
   return table;
 }
 

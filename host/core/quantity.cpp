@@ -6,6 +6,7 @@
 #include <charconv>
 #include <cmath>
 #include <numbers>
+#include <utility>
 
 #include "cavistat/core/error.hpp"
 #include "cavistat/core/text.hpp"
@@ -87,12 +88,28 @@ double times_power_of_ten(double number, int exponent) {
   return result;
 }
 
+/// Letter case is free where it cannot be misread: not between milli and mega, or between bits and bytes.
+bool spells(std::string_view typed, const Spelling& spelling) {
+  if (typed == spelling.symbol) return true;
+  const std::string lower = lower_case(typed);
+  if (lower != lower_case(spelling.symbol)) return false;
+  if (spelling.symbol.ends_with('B') && !spelling.symbol.starts_with('d') && typed.ends_with('b'))
+    return typed == lower;
+  // Nobody who writes "mhz" means millihertz.
+  return lower.front() != 'm' || typed.front() == spelling.symbol.front() || typed == "mhz";
+}
+
+thread_local std::vector<BareNumber>* watched_bare_numbers = nullptr;
+
 double to_si(const Written& written, Unit unit, std::string_view text) {
-  if (written.symbol.empty()) return written.number;
+  if (written.symbol.empty()) {
+    if (watched_bare_numbers != nullptr) watched_bare_numbers->push_back({written.number, unit});
+    return written.number;
+  }
   std::vector<std::string> symbols;
   for (const Spelling& spelling : spellings(unit)) {
     symbols.push_back(spelling.symbol);
-    if (spelling.symbol != written.symbol) continue;
+    if (!spells(written.symbol, spelling)) continue;
     const double linear =
         spelling.db_per_decade > 0 ? std::pow(10.0, written.number / spelling.db_per_decade) : written.number;
     const double value = times_power_of_ten(linear, spelling.exponent) * spelling.factor;
@@ -124,6 +141,17 @@ void append_range(std::string_view text, Unit unit, std::vector<double>& values)
 }
 
 }  // namespace
+
+BareNumbers::BareNumbers() : outer_(std::exchange(watched_bare_numbers, &numbers_)) {}
+
+BareNumbers::~BareNumbers() { watched_bare_numbers = outer_; }
+
+bool is_unit(std::string_view symbol) {
+  for (auto unit = Unit::none; unit <= Unit::byte; unit = static_cast<Unit>(static_cast<int>(unit) + 1)) {
+    if (std::ranges::any_of(spellings(unit), [&](const Spelling& each) { return spells(symbol, each); })) return true;
+  }
+  return false;
+}
 
 double parse_quantity(std::string_view text, Unit unit) { return to_si(read_number(text), unit, text); }
 

@@ -28,6 +28,29 @@ enum class Unit {
   byte,
 };
 
+struct BareNumber {
+  double value;
+  Unit unit;  ///< that it was read in
+};
+
+/// While it lives, notes each number that the parsers read without a unit on this thread.
+class BareNumbers {
+ public:
+  BareNumbers();
+  BareNumbers(const BareNumbers&) = delete;
+  BareNumbers& operator=(const BareNumbers&) = delete;
+  ~BareNumbers();
+
+  [[nodiscard]] const std::vector<BareNumber>& read() const { return numbers_; }
+
+ private:
+  std::vector<BareNumber> numbers_;
+  std::vector<BareNumber>* outer_;
+};
+
+/// Whether any quantity can have this unit.
+bool is_unit(std::string_view symbol);
+
 double parse_quantity(std::string_view text, Unit unit);
 
 /// Values between separators: "225,60,140mm". A unit on the last value alone holds for all.

@@ -8,8 +8,13 @@
 
 namespace cavistat {
 
+struct TextOptions {
+  std::size_t width = 100;  ///< in characters
+  bool all = true;          ///< if not, the main columns and what fits beside them, and a summary of very many rows
+};
+
 /// Aligned and rounded, for a person.
-std::string to_text(const Table& table);
+std::string to_text(const Table& table, const TextOptions& options = {});
 
 /// One header line, then rows in full precision.
 std::string to_csv(const Table& table);

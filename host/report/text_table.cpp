@@ -1,117 +1,222 @@
+// A result for a person at a terminal: 1.1 GHz  3.006 ± 0.015 µs.
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <cmath>
-#include <functional>
-#include <numeric>
-#include <span>
+#include <utility>
 
+#include "cavistat/core/text.hpp"
+#include "cavistat/report/cells.hpp"
+#include "cavistat/report/html/escape.hpp"
+#include "cavistat/report/html/rows.hpp"
+#include "cavistat/report/html/units.hpp"
+#include "cavistat/report/main_columns.hpp"
 #include "cavistat/report/text_formats.hpp"
+#include "cavistat/report/wrapping.hpp"
 
 namespace cavistat {
 namespace {
 
-bool names_uncertainty(const std::string& name) {
-  return name.ends_with("_u") || name.find("_u_") != std::string::npos;
+constexpr std::size_t column_gap = 2;
+constexpr std::size_t narrowest_wrapped_text = 24;
+constexpr std::size_t most_rows_in_full = 200;
+constexpr std::size_t rows_in_summary = 15;
+constexpr std::string_view missing_number = "–";
+
+std::string padded(const std::string& text, std::size_t width, bool to_left) {
+  const std::string spaces(width - std::min(width, character_count(text)), ' ');
+  return to_left ? text + spaces : spaces + text;
 }
 
-std::string cell(double value, const Column& column) {
-  if (std::isnan(value)) return "-";
-  if (column.unit == "dB") return fmt::format("{:.2f}", value);
-  if (column.unit == "Hz" && std::abs(value) >= 1e3 && std::abs(value) < 1e15) return fmt::format("{:.0f}", value);
-  return fmt::format("{:.{}g}", value, names_uncertainty(column.name) && std::abs(value) < 1e3 ? 3 : 6);
-}
-
-std::string cell(std::int64_t value, const Column& /*column*/) { return std::to_string(value); }
-
-/// Control characters in a file's name must not steer the terminal.
-std::string cell(std::string text, const Column& /*column*/) {
-  std::ranges::replace_if(text, [](unsigned char byte) { return byte < ' ' || byte == 0x7f; }, '?');
-  return text;
-}
-
-/// A column's heading and cells. Its width includes the gap to the next.
-struct PrintedColumn {
+/// Each number with its unit, and the signs of ± one below the other.
+std::vector<std::string> numbers_with_unit(const Cells& cells) {
+  const auto spread_of = [](const std::string& text) { return text.substr(std::min(text.find(" ± "), text.size())); };
+  std::size_t spread_width = 0;
+  for (const std::string& text : cells.texts) spread_width = std::max(spread_width, character_count(spread_of(text)));
+  const std::string unit = cells.unit.empty() || cells.unit == "°" ? cells.unit : " " + html::printable(cells.unit);
   std::vector<std::string> lines;
+  lines.reserve(cells.texts.size());
+  for (const std::string& text : cells.texts) {
+    const std::string spread = spread_of(text);
+    const std::string value = text.substr(0, text.size() - spread.size());
+    lines.push_back(value + padded(spread, spread_width, true) +
+                    (text == missing_number ? padded("", character_count(unit), true) : unit));
+  }
+  return lines;
+}
+
+struct PrintedColumn {
+  std::string name;
+  std::vector<std::string> lines;  ///< the heading, then the rows
   std::size_t width = 0;
-  bool is_uncertainty = false;
-  bool is_empty = false;
-  bool is_text = false;
+  bool is_text;
+  bool names_row;
+  bool is_main = false;
 
-  explicit PrintedColumn(const Column& column) : lines{column.name}, is_uncertainty(names_uncertainty(column.name)) {
-    std::visit(
-        [&](const auto& values) {
-          for (const auto& value : values) lines.push_back(cell(value, column));
-        },
-        column.values);
-    is_empty =
-        lines.size() > 1 && std::all_of(lines.begin() + 1, lines.end(), [](const auto& each) { return each == "-"; });
-    width = std::ranges::max_element(lines, {}, &std::string::size)->size() + 2;
-    is_text = std::holds_alternative<std::vector<std::string>>(column.values);
+  explicit PrintedColumn(const Cells& cells)
+      : name(cells.name),
+        lines(cells.is_text ? cells.texts : numbers_with_unit(cells)),
+        is_text(cells.is_text),
+        names_row(cells.names_row) {
+    lines.insert(lines.begin(), cells.heading);
+    for (std::string& line : lines) {
+      if (is_text || &line == &lines.front()) line = html::printable(line);
+      width = std::max(width, character_count(line));
+    }
   }
 
-  [[nodiscard]] std::string padded(std::size_t row) const {
-    return is_text ? fmt::format("{:<{}}  ", lines[row], width - 2) : fmt::format("{:>{}}  ", lines[row], width - 2);
-  }
+  /// Text wraps, so it can do with less than its width.
+  [[nodiscard]] std::size_t least_width() const { return is_text ? std::min(width, narrowest_wrapped_text) : width; }
 };
 
-using Columns = std::span<const PrintedColumn>;
+using PrintedColumns = std::vector<PrintedColumn>;
 
-std::size_t width_of(Columns columns) {
-  return std::accumulate(columns.begin(), columns.end(), std::size_t{0},
-                         [](std::size_t sum, const PrintedColumn& column) { return sum + column.width; });
+std::size_t least_width_of(const PrintedColumns& columns) {
+  std::size_t width = 0;
+  for (const PrintedColumn& column : columns) width += (width > 0 ? column_gap : 0) + column.least_width();
+  return width;
+}
+
+/// The names of a row, the main columns, the status, and then the rest.
+PrintedColumns in_reading_order(const std::vector<Cells>& cells, const std::string& command) {
+  std::vector<std::string_view> main = main_columns(command);
+  const bool has_main =
+      std::ranges::any_of(cells, [&](const Cells& each) { return std::ranges::count(main, each.name); });
+  main.emplace_back("status");
+  PrintedColumns columns(cells.begin(), cells.end());
+  const auto rank = [&](const PrintedColumn& column) {
+    return column.names_row ? -1 : std::ranges::find(main, column.name) - main.begin();
+  };
+  for (PrintedColumn& column : columns) column.is_main = !has_main || rank(column) < std::ssize(main);
+  if (has_main) std::ranges::stable_sort(columns, {}, rank);
+  return columns;
+}
+
+/// Keeps the main columns and the next ones that fit beside them, with the status last. Gives the number left out.
+std::size_t keep_what_fits(PrintedColumns& columns, std::size_t width) {
+  std::size_t used = 0;
+  std::size_t kept = 0;
+  while (kept < columns.size() && (columns[kept].is_main || used + columns[kept].width <= width)) {
+    used += columns[kept++].width + column_gap;
+  }
+  const std::size_t left_out = columns.size() - kept;
+  columns.erase(columns.begin() + static_cast<std::ptrdiff_t>(kept), columns.end());
+  const auto status = std::ranges::find(columns, "status", &PrintedColumn::name);
+  if (status != columns.end() && status != columns.begin()) std::rotate(status, status + 1, columns.end());
+  return left_out;
 }
 
 /// One wide row reads better down the page.
-std::string as_list(Columns columns) {
-  std::size_t width = 0;
-  for (const PrintedColumn& column : columns) width = std::max(width, column.lines.front().size());
+std::string as_list(const PrintedColumns& columns, std::size_t width) {
+  std::size_t indent = 0;
+  for (const PrintedColumn& column : columns) indent = std::max(indent, character_count(column.lines.front()));
   std::string text;
   for (const PrintedColumn& column : columns) {
-    text += fmt::format("{:<{}}  {}\n", column.lines.front(), width, column.lines.back());
+    text += paragraph(padded(column.lines.front(), indent + column_gap, true), trimmed(column.lines.back()), width);
   }
   return text;
 }
 
-std::string as_block(const PrintedColumn& first, Columns others) {
-  std::string text;
-  for (std::size_t row = 0; row < first.lines.size(); ++row) {
-    std::string line = first.padded(row);
-    for (const PrintedColumn& column : others) line += column.padded(row);
-    text.append(line, 0, line.find_last_not_of(' ') + 1).push_back('\n');
+/// Narrows the widest text, a character at a time, until the block fits.
+void narrow_texts(PrintedColumns& block, std::size_t width) {
+  std::size_t used = column_gap * (block.size() - 1);
+  for (const PrintedColumn& column : block) used += column.width;
+  const auto spare = [](const PrintedColumn& column) { return column.width - column.least_width(); };
+  for (; used > width; --used) {
+    const auto widest = std::ranges::max_element(block, {}, spare);
+    if (spare(*widest) == 0) return;
+    --widest->width;
   }
-  return text;
 }
 
-/// Blocks that each repeat the first column. A value stays beside its uncertainty.
-std::string as_folded(const PrintedColumn& first, Columns rest) {
-  constexpr std::size_t widest_block = 140;
+std::string as_block(PrintedColumns block, std::size_t width) {
+  narrow_texts(block, width);
   std::string text;
-  do {
-    std::size_t count = 0;
-    while (count < rest.size()) {
-      const std::size_t more = count + (count + 1 < rest.size() && rest[count + 1].is_uncertainty ? 2 : 1);
-      if (count > 0 && first.width + width_of(rest.first(more)) > widest_block) break;
-      count = more;
+  for (std::size_t row = 0; row < block.front().lines.size(); ++row) {
+    std::vector<std::string> lines;
+    std::size_t start = 0;
+    for (const PrintedColumn& column : block) {
+      const std::vector<std::string> pieces = wrapped_lines(column.lines[row], column.width);
+      lines.resize(std::max(lines.size(), pieces.size()));
+      for (std::size_t i = 0; i < pieces.size(); ++i) {
+        lines[i] = padded(lines[i], start, true) + padded(pieces[i], column.width, column.is_text);
+      }
+      start += column.width + column_gap;
     }
-    text += (text.empty() ? "" : "\n") + as_block(first, rest.first(count));
-    rest = rest.subspan(count);
-  } while (!rest.empty());
+    for (const std::string& line : lines) text.append(line, 0, line.find_last_not_of(' ') + 1).push_back('\n');
+  }
   return text;
+}
+
+/// In blocks that fit, each of which repeats the columns that name a row.
+std::string as_blocks(const PrintedColumns& columns, std::size_t width) {
+  const auto first_other = std::ranges::find(columns, false, &PrintedColumn::names_row);
+  const PrintedColumns names(columns.begin(), first_other);
+  std::string text;
+  PrintedColumns block = names;
+  for (auto column = first_other; column != columns.end(); ++column) {
+    if (block.size() > names.size() && least_width_of(block) + column_gap + column->least_width() > width) {
+      text += as_block(std::exchange(block, names), width) + '\n';
+    }
+    block.push_back(*column);
+  }
+  return text + as_block(block, width);
+}
+
+/// Of a table too long to show: the range of each shown number over the usable rows, and the rows of each status.
+std::string summary_of(const Table& table, const PrintedColumns& shown, std::size_t width) {
+  const std::vector<std::string> statuses = html::labels_of(table, "status");
+  const bool any_ok = std::ranges::count(statuses, "ok") > 0;
+  Table ranges;
+  ranges.add(any_ok ? "of ok rows" : "of all rows", "", std::vector<std::string>{"least", "median", "greatest"});
+  for (const PrintedColumn& column : shown) {
+    if (column.is_text || column.names_row) continue;
+    const std::vector<double> all = html::numbers_of(table, column.name);
+    std::vector<double> values;
+    for (std::size_t row = 0; row < all.size(); ++row) {
+      if (!std::isnan(all[row]) && (!any_ok || statuses[row] == "ok")) values.push_back(all[row]);
+    }
+    if (values.empty()) continue;
+    std::ranges::sort(values);
+    const double median = (values[(values.size() - 1) / 2] + values[values.size() / 2]) / 2;
+    ranges.add(column.name, table.find(column.name)->unit, std::vector{values.front(), median, values.back()});
+  }
+  std::string text = ranges.columns.size() > 1 ? '\n' + to_text(ranges, {width}) : "";
+  std::vector<std::string> counts;
+  for (const html::Group& group : html::grouped(table, "status")) {
+    if (!group.label.empty()) counts.push_back(fmt::format("{} {}", group.rows.size(), html::printable(group.label)));
+  }
+  return counts.empty() ? text : text + '\n' + paragraph("Status: ", join(counts) + ".", width);
 }
 
 }  // namespace
 
-std::string to_text(const Table& table) {
-  constexpr std::size_t widest_single_row = 140;
-  constexpr std::size_t widest_unfolded = 180;
-  if (table.columns.empty()) return {};
-  std::vector<PrintedColumn> columns(table.columns.begin(), table.columns.end());
-  if (table.rows() == 1 && width_of(columns) > widest_single_row) return as_list(columns);
-  if (width_of(columns) <= widest_unfolded) return as_block(columns.front(), Columns(columns).subspan(1));
-  columns.erase(std::remove_if(columns.begin() + 1, columns.end(), std::mem_fn(&PrintedColumn::is_empty)),
-                columns.end());
-  return as_folded(columns.front(), Columns(columns).subspan(1));
+std::string to_text(const Table& table, const TextOptions& options) {
+  const bool summarised = !options.all && table.rows() > most_rows_in_full;
+  const ShownColumns shown =
+      summarised ? shown_columns(table, html::picked_rows(table, html::evenly_spaced(table.rows(), rows_in_summary)))
+                 : shown_columns(table, table);
+  PrintedColumns columns = in_reading_order(shown.columns, table.name);
+  if (columns.empty()) return {};
+  const std::string empty =
+      options.all && !shown.empty.empty()
+          ? paragraph("", "Empty throughout: " + html::printable(join(shown.empty)) + ".", options.width)
+          : "";
+  if (table.rows() == 1 && least_width_of(columns) > options.width) return as_list(columns, options.width) + empty;
+  if (options.all) return as_blocks(columns, options.width) + empty;
+
+  const std::size_t left_out = keep_what_fits(columns, options.width);
+  std::string text = as_blocks(columns, options.width);
+  if (summarised) {
+    return text + summary_of(table, columns, options.width) +
+           paragraph("",
+                     fmt::format("These are {} of {} rows, evenly spaced. --all shows every row and column, and -o "
+                                 "FILE.csv saves them.",
+                                 rows_in_summary, table.rows()),
+                     options.width);
+  }
+  if (left_out > 0) text += fmt::format("--all shows {} more column{}.\n", left_out, left_out == 1 ? "" : "s");
+  return text;
 }
 
 }  // namespace cavistat

@@ -61,9 +61,9 @@ class Result(dict[str, NDArray[Any]]):
         """Writes a .csv, .json or .h5 file, as `-o` does. The file appears whole or not at all."""
         table_of(self).save(os.fspath(path))
 
-    def save_report(self, path: str | os.PathLike[str]) -> None:
-        """Writes the .html file that `--report` does."""
-        table_of(self).save_report(os.fspath(path))
+    def save_report(self, path: str | os.PathLike[str], *, title: str = "", note: str = "", date: bool = False) -> None:
+        """Writes the .html file that `--report` does, with its `--title`, `--note` and `--date`."""
+        table_of(self).save_report(os.fspath(path), title, note, date)
 
     def __missing__(self, name: str) -> NoReturn:
         near = difflib.get_close_matches(str(name), list(self), n=1)
@@ -71,7 +71,7 @@ class Result(dict[str, NDArray[Any]]):
         raise KeyError(f"the result has no column {name!r}; {hint}")
 
     def __str__(self) -> str:
-        """Every row, as the program prints them."""
+        """Every row, as the program prints them with `--all`."""
         return _columns_as_table(self, slice(None)).to_text().rstrip("\n")
 
     def __repr__(self) -> str:

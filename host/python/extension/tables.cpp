@@ -68,10 +68,15 @@ void bind_tables(nb::module_& module) {
       .def("add_numbers", add_array<double>)
       .def("add_integers", add_array<std::int64_t>)
       .def("add_texts", add_texts)
-      .def("to_text", to_text, without_gil)
+      .def(
+          "to_text", [](const Table& table) { return to_text(table); }, without_gil)
       .def(
           "save", [](const Table& table, const std::string& path) { save(table, path); }, without_gil)
-      .def("save_report", [](const Table& table, const std::string& path) { save_report(table, path); }, without_gil);
+      .def(
+          "save_report",
+          [](const Table& table, const std::string& path, const std::string& title, const std::string& note,
+             bool dated) { save_report(table, path, {title, note, dated}); },
+          without_gil);
   module.def("read_result", [](const std::string& path) { return read_result(path); }, without_gil);
 }
 

@@ -18,6 +18,8 @@ std::string shortened(std::string utf8) {
   return utf8.replace(start, character_start(utf8.size() - longest_text_bytes / 2) - start, " … ");
 }
 
+}  // namespace
+
 std::string printable(std::string_view text) {
   const std::string utf8 = shortened(io::as_utf8(text));
   std::string result;
@@ -33,8 +35,6 @@ std::string printable(std::string_view text) {
   }
   return result;
 }
-
-}  // namespace
 
 std::string escaped(std::string_view text) {
   std::string result;

@@ -9,6 +9,9 @@
 
 namespace cavistat::html {
 
+/// For a terminal, which a control character in a file's name must not steer.
+std::string printable(std::string_view text);
+
 /// For an element's content or a quoted attribute.
 std::string escaped(std::string_view text);
 

@@ -2,11 +2,14 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
+#include <ctime>
 
 #include "cavistat/core/atomic_file.hpp"
 #include "cavistat/core/error.hpp"
 #include "cavistat/core/text.hpp"
 #include "cavistat/core/version.hpp"
+#include "cavistat/io/output_guard.hpp"
 #include "cavistat/report/html.hpp"
 #include "cavistat/report/html/assets.hpp"
 #include "cavistat/report/html/escape.hpp"
@@ -24,7 +27,7 @@ constexpr std::size_t figures_bytes = 2'400'000;
 constexpr std::size_t index_bytes = 1'000'000;
 constexpr std::size_t results_bytes = 600'000;
 constexpr std::size_t details_bytes = 300'000;
-constexpr std::size_t list_bytes = 60'000;  // each of four
+constexpr std::size_t list_bytes = 60'000;  // each of six
 
 /// The policy forbids the browser to fetch anything.
 constexpr std::string_view head = R"(<!DOCTYPE html>
@@ -56,7 +59,7 @@ std::string settings_section(const Table& table) {
   return markup.empty() ? "" : "<section><h2>Settings</h2><dl>\n" + markup + "</dl></section>\n";
 }
 
-std::string tables(const Table& table, const Layout& layout) {
+std::string tables(const Table& table, const Layout& layout, Listing listing) {
   constexpr std::size_t most_details = 10;
   std::vector<const Table*> listed;
   for (const Table& detail : table.details) {
@@ -64,7 +67,7 @@ std::string tables(const Table& table, const Layout& layout) {
       listed.push_back(&detail);
     }
   }
-  std::string markup = table_section("Results", table, Listing::results, results_bytes);
+  std::string markup = table_section("Results", table, listing, results_bytes);
   for (const Table* detail : listed) {
     std::string heading = detail->name;
     std::ranges::replace(heading, '_', ' ');
@@ -79,7 +82,30 @@ std::string scripts(const std::vector<Figure>& figures) {
       figures_json(figures, figures_bytes), chart_library(), report_script());
 }
 
-std::string page(const Table& table) {
+/// "2031-03-09 14:05 +0100"
+std::string local_time() {
+  const std::time_t now = std::time(nullptr);
+  std::tm parts{};
+  localtime_r(&now, &parts);
+  std::array<char, 64> text{};
+  return {text.data(), std::strftime(text.data(), text.size(), "%Y-%m-%d %H:%M %z", &parts)};
+}
+
+/// `escaped` would cut the middle out of so long a text, so it is given one word at a time.
+std::string escaped_whole(std::string_view text) {
+  std::string markup;
+  for (const std::string_view line : split(text, '\n')) {
+    for (const std::string_view word : split(line, ' ')) {
+      if (markup.size() > list_bytes) return markup + "…";
+      markup += escaped(word) + ' ';
+    }
+    markup.back() = '\n';
+  }
+  markup.pop_back();
+  return markup;
+}
+
+std::string page(const Table& table, const ReportOptions& options) {
   constexpr std::size_t most_inputs_in_header = 3;
   Layout layout = layout_of(table);
   const std::vector<Figure> figures = drawable(std::move(layout.figures));
@@ -87,11 +113,14 @@ std::string page(const Table& table) {
   const std::string inputs = few_inputs ? join(table.inputs) : fmt::format("{} inputs", table.inputs.size());
   const std::string subject = inputs.empty() ? "" : " · " + escaped(inputs);
 
+  const std::string title = escaped(options.title.empty() ? layout.title : options.title);
+
   std::string html(head);
-  html += fmt::format("<title>{}{}</title>\n<style>\n{}</style>\n</head>\n<body>\n", escaped(layout.title), subject,
-                      report_style());
-  html += fmt::format("<header><h1>{}</h1><p>cavistat {}{}</p></header>\n", escaped(layout.title), escaped(table.name),
-                      subject);
+  html += fmt::format("<title>{}{}</title>\n<style>\n{}</style>\n</head>\n<body>\n", title, subject, report_style());
+  html += fmt::format("<header><h1>{}</h1><p>cavistat {}{}{}</p>", title, escaped(table.name), subject,
+                      options.dated ? " · " + local_time() : "");
+  if (!options.note.empty()) html += "<p class=note>" + escaped_whole(options.note) + "</p>";
+  html += "</header>\n";
   html += list_section("Warnings", table.warnings);
   html += table_section(layout.index.name, layout.index, Listing::index, index_bytes);
   if (!figures.empty()) {
@@ -100,7 +129,11 @@ std::string page(const Table& table) {
         "<p class=\"remark hint\">Point at a plot for its values. Drag across it to zoom, and double-click to go back. "
         "Click a name in its legend to hide that curve.</p>\n";
   }
-  html += list_section("Notes", table.notes) + settings_section(table) + tables(table, layout);
+  html += list_section("Notes", table.notes) + settings_section(table);
+  if (!options.command_line.empty()) {
+    html += "<section><h2>Command</h2><p><code>" + escaped_whole(options.command_line) + "</code></p></section>\n";
+  }
+  html += tables(table, layout, figures.empty() ? Listing::sole_results : Listing::results);
   if (!few_inputs) html += list_section("Inputs", table.inputs);
   html += fmt::format("<footer>Made by cavistat {}.{}</footer>\n", version(),
                       figures.empty() ? "" : " Plots by Chart.js, under the MIT License.");
@@ -112,16 +145,19 @@ std::string page(const Table& table) {
 
 namespace cavistat {
 
-std::string to_html(const Table& table) { return html::page(table); }
+std::string to_html(const Table& table, const ReportOptions& options) { return html::page(table, options); }
 
 void check_report_name(const std::filesystem::path& path) {
   const std::string ending = lower_case(path.extension().string());
   if (ending != ".html" && ending != ".htm") throw UsageError("'" + path.string() + "' must end in .html");
 }
 
-void save_report(const Table& table, const std::filesystem::path& path) {
+void save_report(const Table& table, const std::filesystem::path& path) { save_report(table, path, {}); }
+
+void save_report(const Table& table, const std::filesystem::path& path, const ReportOptions& options) {
   check_report_name(path);
-  write_file_atomically(path, to_html(table));
+  io::check_spares_inputs(table, path);
+  write_file_atomically(path, to_html(table, options));
 }
 
 }  // namespace cavistat

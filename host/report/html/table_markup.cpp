@@ -3,13 +3,11 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <cmath>
-#include <set>
 
 #include "cavistat/core/text.hpp"
+#include "cavistat/report/cells.hpp"
 #include "cavistat/report/html/escape.hpp"
 #include "cavistat/report/html/rows.hpp"
-#include "cavistat/report/html/units.hpp"
 
 namespace cavistat::html {
 namespace {
@@ -20,77 +18,13 @@ constexpr std::size_t most_rows = 1000;
 constexpr std::size_t most_open_result_rows = 60;
 constexpr std::size_t most_open_detail_rows = 12;
 
-/// A column as it is shown.
-struct Cells {
-  std::string heading;
-  std::string unit;
-  std::vector<std::string> texts;
-  bool is_text = false;
-
-  /// With the gap to its neighbour. A long heading wraps at its underscores, and long text wraps anywhere.
-  [[nodiscard]] std::size_t width() const {
-    constexpr std::size_t widest_text = 36;
-    std::size_t widest = unit.size();
-    widest = std::max(widest, heading.size() > longest_unbroken_heading ? heading.size() * 2 / 3 : heading.size());
-    for (const std::string& text : texts) widest = std::max(widest, std::min(text.size(), widest_text));
-    return widest + 2;
-  }
-};
-
-/// The same decimals all down a column, without zeros that every row would end in.
-std::vector<std::string> aligned_numbers(const std::vector<double>& values, int digits) {
-  const double typical = typical_size(values);
-  int decimals = typical > 0 ? std::max(0, digits - 1 - static_cast<int>(std::floor(std::log10(typical)))) : 0;
-  const auto fits = [&](double value) {
-    return value == 0 ||
-           (std::abs(value) >= std::max(typical / 100, 1e-4) && std::abs(value) < std::min(typical * 1e4, 1e9));
-  };
-  const auto ends_in_zero = [&](double value) {
-    return !fits(value) || std::fmod(std::round(value * std::pow(10.0, decimals)), 10) == 0;
-  };
-  while (decimals > 0 && std::ranges::all_of(values, ends_in_zero)) --decimals;
-  std::vector<std::string> texts;
-  texts.reserve(values.size());
-  for (const double value : values)
-    texts.push_back(fits(value) ? fmt::format("{:.{}f}", value, decimals) : rounded(value, digits));
-  return texts;
-}
-
-Cells cells_of(const Table& table, const Column& column) {
-  if (!std::holds_alternative<std::vector<double>>(column.values)) {
-    const bool is_text = std::holds_alternative<std::vector<std::string>>(column.values);
-    return {column.name, column.unit, labels_of(table, column.name), is_text};
-  }
-  std::vector<double> values = table.numbers(column.name);
-  const DisplayUnit unit = display_unit(column.unit, typical_size(values));
-  for (double& value : values) value /= unit.size;
-  Cells cells{column.unit.empty() ? column.name : parts_of(column.name).stem, unit.symbol, {}};
-  if (const Column* uncertainty = uncertainty_of(table, column.name)) {
-    const std::vector<double>& spreads = table.numbers(uncertainty->name);
-    for (std::size_t row = 0; row < values.size(); ++row) {
-      cells.texts.push_back(with_uncertainty(values[row], spreads[row] / unit.size));
-    }
-  } else {
-    cells.texts = aligned_numbers(values, column.name == "frequency_hz" ? 7 : 4);
-  }
-  return cells;
-}
-
-bool is_empty(const Column& column) {
-  if (const auto* numbers = std::get_if<std::vector<double>>(&column.values)) {
-    return std::ranges::all_of(*numbers, [](double value) { return std::isnan(value); });
-  }
-  const auto* texts = std::get_if<std::vector<std::string>>(&column.values);
-  return texts != nullptr && std::ranges::all_of(*texts, &std::string::empty);
-}
-
-/// The columns that are shown within another's cells.
-std::set<const Column*> uncertainty_columns(const Table& table) {
-  std::set<const Column*> found;
-  for (const Column& column : table.columns) {
-    if (std::holds_alternative<std::vector<double>>(column.values)) found.insert(uncertainty_of(table, column.name));
-  }
-  return found;
+/// With the gap to its neighbour. A long heading wraps at its underscores, and long text wraps anywhere.
+std::size_t width_on_page(const Cells& cells) {
+  constexpr std::size_t widest_text = 36;
+  const std::size_t letters = cells.heading.size();
+  std::size_t widest = std::max(cells.unit.size(), letters > longest_unbroken_heading ? letters * 2 / 3 : letters);
+  for (const std::string& text : cells.texts) widest = std::max(widest, std::min(text.size(), widest_text));
+  return widest + 2;
 }
 
 std::string heading_markup(const Cells& cells) {
@@ -131,24 +65,23 @@ std::string list_markup(const std::vector<Cells>& columns) {
 
 std::size_t width_of(std::span<const Cells> columns) {
   std::size_t width = 0;
-  for (const Cells& cells : columns) width += cells.width();
+  for (const Cells& cells : columns) width += width_on_page(cells);
   return width;
 }
 
 /// Each block repeats the columns that name a row.
 std::vector<Block> blocks_within(const std::vector<Cells>& columns, std::size_t most_width) {
-  const auto names_row = [](const Cells& cells) { return cells.is_text || cells.heading == "frequency"; };
-  const std::size_t keys = columns.size() > 2 && names_row(columns[0]) && names_row(columns[1]) ? 2 : 1;
+  const auto keys = static_cast<std::size_t>(std::ranges::count_if(columns, &Cells::names_row));
   std::vector<Block> blocks(1);
   std::size_t width = 0;
   for (const Cells& cells : columns) {
-    if (width + cells.width() > most_width && blocks.back().size() > keys) {
+    if (width + width_on_page(cells) > most_width && blocks.back().size() > keys) {
       blocks.push_back(blocks.front());
       blocks.back().resize(keys);
       width = width_of(std::span(columns).first(keys));
     }
     blocks.back().push_back(&cells);
-    width += cells.width();
+    width += width_on_page(cells);
   }
   return blocks;
 }
@@ -165,19 +98,7 @@ std::string folded_markup(const std::vector<Cells>& columns, const std::vector<s
 }
 
 std::string rows_markup(const Table& whole, const Table& shown) {
-  std::vector<Cells> columns;
-  std::vector<std::string> empty;
-  const std::set<const Column*> uncertainties = uncertainty_columns(whole);
-  bool has_uncertainty = false;
-  for (const Column& column : whole.columns) {
-    if (uncertainties.contains(&column)) {
-      has_uncertainty = has_uncertainty || typical_size(whole.numbers(column.name)) > 0;
-    } else if (is_empty(column)) {
-      empty.push_back(column.name);
-    } else {
-      columns.push_back(cells_of(shown, *shown.find(column.name)));
-    }
-  }
+  const auto [columns, empty, has_uncertainty] = shown_columns(whole, shown);
   std::string remarks = has_uncertainty ? "± gives one standard uncertainty. " : "";
   if (!empty.empty()) remarks += "Empty throughout: " + join(empty) + ".";
   return (columns.empty() ? "" : folded_markup(columns, labels_of(shown, "status"))) +
@@ -203,9 +124,12 @@ std::string table_section(const std::string& heading, const Table& table, Listin
   if (rows < table.rows()) {
     count = fmt::format(fmt::runtime(index ? "the first {} of {}" : "{} of {}, evenly spaced"), rows, count);
   }
-  const bool open = index || rows <= (listing == Listing::results ? most_open_result_rows : most_open_detail_rows);
-  return fmt::format("<details{}><summary><h2>{}</h2> <span class=remark>{}</span></summary>\n{}</details>\n",
-                     open ? " open" : "", escaped(heading), count, markup);
+  const bool open = listing == Listing::results  ? rows <= most_open_result_rows
+                    : listing == Listing::detail ? rows <= most_open_detail_rows
+                                                 : true;
+  return fmt::format("<details{}{}><summary><h2>{}</h2> <span class=remark>{}</span></summary>\n{}</details>\n",
+                     listing == Listing::results ? " class=results" : "", open ? " open" : "", escaped(heading), count,
+                     markup);
 }
 
 }  // namespace cavistat::html

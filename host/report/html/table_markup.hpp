@@ -9,9 +9,10 @@
 namespace cavistat::html {
 
 enum class Listing {
-  results,  ///< folded away if long; of very many rows, an even selection
-  detail,   ///< the same, but folded away unless very short
-  index,    ///< always open; of very many rows, the first
+  results,       ///< folded away if long, except in print; of very many rows, an even selection
+  sole_results,  ///< the same on a page without plots, where it is always open
+  detail,        ///< folded away unless very short; of very many rows, an even selection
+  index,         ///< always open; of very many rows, the first
 };
 
 /// A section with a heading, in at most about `most_bytes`. Empty for a table without columns.

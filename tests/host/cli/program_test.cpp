@@ -23,7 +23,7 @@ std::string usage_error(const std::vector<std::string>& words) {
 TEST(Program, MistypedWordsGetASuggestion) {
   EXPECT_THAT(usage_error({"decy"}), HasSubstr("did you mean 'decay'"));
   EXPECT_THAT(usage_error({"decay", "run", "--centre", "3GHz"}), HasSubstr("did you mean '--center'"));
-  EXPECT_THAT(usage_error({"decay", "run", "--center=3Ghz"}),
+  EXPECT_THAT(usage_error({"decay", "run", "--center=3GHx"}),
               AllOf(HasSubstr("--center"), HasSubstr("did you mean 'GHz'")));
   EXPECT_THAT(usage_error({"decay", "run", "--window", "kasier:6"}), HasSubstr("did you mean 'kaiser'"));
   EXPECT_THAT(usage_error({"decay", "run", "--format", "jsno"}), HasSubstr("did you mean 'json'"));
@@ -70,7 +70,7 @@ TEST(Config, AMistakeNamesItsLine) {
     return std::vector<std::string>{"decay", "run", "--config", folder.write("lab.toml", text)};
   };
   EXPECT_THAT(usage_error(with("\nbandwith = '10%'\n")), AllOf(HasSubstr("lab.toml:2"), HasSubstr("'bandwidth'")));
-  EXPECT_THAT(usage_error(with("[decay]\n\ncenter = '3Ghz'\n")), AllOf(HasSubstr("lab.toml:3"), HasSubstr("'GHz'")));
+  EXPECT_THAT(usage_error(with("[decay]\n\ncenter = '3GHx'\n")), AllOf(HasSubstr("lab.toml:3"), HasSubstr("'GHz'")));
   const Outcome broken = run_program(with("\n\ncenter = 3GHz\n"));
   EXPECT_EQ(broken.status, 1);
   EXPECT_THAT(broken.err, HasSubstr("lab.toml:3"));

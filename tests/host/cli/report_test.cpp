@@ -261,6 +261,18 @@ TEST_F(ReportInBrowser, FileNamesStayText) {
   EXPECT_THAT(open("decay @archive/" + name + "\xE9\x1B").title, EndsWith(shown));
 }
 
+TEST_F(ReportInBrowser, TheTitleTheNoteAndTheCommandStayText) {
+  const SeenPage page = open("goe --size 32 --samples 200 --title <b>Hall&amp; --note </p><i>it's --date");
+  EXPECT_EQ(page.title, "<b>Hall&amp;");
+  EXPECT_THAT(page.tags, AllOf(Not(Contains("b")), Not(Contains("i"))));
+  EXPECT_THAT(page.texts, Contains("</p><i>it's"));
+  EXPECT_THAT(page.texts, Contains(MatchesRegex("cavistat goe · 2[0-9]{3}-[0-9]{2}-[0-9]{2} .*")));
+  EXPECT_THAT(
+      page.texts,
+      Contains(StartsWith(R"(cavistat goe --size 32 --samples 200 --title '<b>Hall&amp;' --note '</p><i>it'\''s')")));
+  EXPECT_THAT(open("goe --size 32 --samples 200").texts, Contains("cavistat goe"));
+}
+
 TEST_F(ReportInBrowser, TheProbeNoticesABrokenPage) {
   ASSERT_EQ(run("goe --size 32 --samples 200 --report @report.html").status, 0);
   std::string html = test::read_file(folder / "report.html");

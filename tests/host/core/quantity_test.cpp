@@ -31,9 +31,22 @@ TEST(Quantity, LevelsAndAnglesBecomeSi) {
   EXPECT_EQ(parse_quantity("50dB", Unit::decibel), 50);
 }
 
+TEST(Quantity, LetterCaseIsFreeWhereItCannotBeMisread) {
+  for (const char* text : {"3ghz", "3 Ghz", "3GHZ", "3000mhz", "3000 Mhz", "3e6KHz"}) {
+    EXPECT_EQ(parse_quantity(text, Unit::hertz), 3e9) << text;
+  }
+  EXPECT_DOUBLE_EQ(parse_quantity("30dbm", Unit::watt), 1);
+  EXPECT_EQ(parse_quantity("2mw", Unit::watt), 2e-3);
+  EXPECT_THROW(parse_quantity("2MW", Unit::watt), UsageError);
+  EXPECT_THROW(parse_quantity("2MV/m", Unit::volt_per_metre), UsageError);
+  EXPECT_THROW(parse_quantity("2mohm", Unit::ohm), UsageError);
+  EXPECT_THROW(parse_quantity("2M", Unit::metre), UsageError);
+  EXPECT_THROW(parse_quantity("2Gb", Unit::byte), UsageError);
+}
+
 TEST(Quantity, AMistypedUnitGetsASuggestion) {
-  EXPECT_THAT(message_of<UsageError>([] { parse_quantity("3Ghz", Unit::hertz); }), HasSubstr("did you mean 'GHz'"));
-  EXPECT_THAT(message_of<UsageError>([] { parse_quantity("3mhz", Unit::hertz); }), HasSubstr("did you mean 'MHz'"));
+  EXPECT_THAT(message_of<UsageError>([] { parse_quantity("3GHx", Unit::hertz); }), HasSubstr("did you mean 'GHz'"));
+  EXPECT_THAT(message_of<UsageError>([] { parse_quantity("3mHz", Unit::hertz); }), HasSubstr("did you mean 'MHz'"));
   EXPECT_THAT(message_of<UsageError>([] { parse_quantity("1,5us", Unit::second); }), HasSubstr("not a comma"));
 }
 

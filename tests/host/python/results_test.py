@@ -36,7 +36,7 @@ def test_it_keeps_the_record(result, folder):
 
 
 def test_it_prints_as_the_program_does(result, folder, program):
-    assert str(result) == program("decay", folder, "--bandwidth", "20MHz").stdout.rstrip("\n")
+    assert str(result) == program("decay", folder, "--bandwidth", "20MHz", "--all").stdout.rstrip("\n")
     assert repr(cavistat.convert(folder, param="S21")).endswith("... 24012 rows in all")
 
 
