@@ -152,7 +152,8 @@ def test_the_svg_is_a_drawing_that_shows_what_the_png_does(browser, opened):
     assert {"Quality factor", "Frequency (GHz)", "doubtful"} <= {element.text for element in elements}
     assert not any(element.tag.endswith("image") for element in elements)
     # The doubtful stretch is dotted from the good point before it to the one after it.
-    assert [each.get("d").count("L") for each in elements if each.get("stroke-dasharray") == "2 3"] == [21]
+    dotted = [each.get("d") for each in elements if each.get("stroke-dasharray") == "2 3"]
+    assert [len(set(path[1:].split("L"))) for path in dotted] == [22]
 
     (blank := opened[2] / "blank.html").write_text("")
     browser.open(blank)
