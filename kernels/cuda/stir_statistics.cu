@@ -6,6 +6,7 @@
 #include "cavistat/kernels/cuda/block.cuh"
 #include "cavistat/kernels/cuda/launch.cuh"
 #include "cavistat/kernels/cuda/operations.hpp"
+#include "cavistat/kernels/cuda/stir_lags.hpp"
 #include "cavistat/kernels/jobs/stir_statistics.hpp"
 #include "cavistat/kernels/math/stir_sample.hpp"
 
@@ -244,6 +245,7 @@ StirStatisticsResult stir_statistics(Device& device, const StirStatisticsJob& jo
     next_points += points;
   }
   device.synchronize();
+  result.lags = stir_lags(device, job);
   return result;
 }
 
