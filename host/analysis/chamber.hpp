@@ -17,6 +17,8 @@ struct ChamberSetup {
   std::optional<Parameter> parameter;
   std::array<double, 2> efficiency{1, 1};  ///< radiation efficiency of each antenna
   bool assume_matched = false;             ///< a reflection that was not measured counts as zero
+  /// They give the first resonance and the walls' area, for the statuses. Unset: those of a cube.
+  std::optional<std::array<double, 3>> dimensions_m = {};
 
   /// Every parameter that may be used, for a reader that keeps only some.
   [[nodiscard]] std::vector<Parameter> useful_parameters() const;
@@ -30,7 +32,8 @@ struct ChamberSettings {
   bool assume_independent = false;     ///< make no allowance for correlated positions
 };
 
-/// A figure that the run cannot give has an empty column, and a note says why. docs/chamber.md lists the columns.
+/// A figure that the run cannot give has an empty column, and a note says why. The run may lack phase.
+/// docs/chamber.md lists the columns and the statuses.
 Table chamber(const Run& run, const ChamberSettings& settings, Engine& engine);
 
 /// The Q of the leak through an aperture, at each frequency of the open run that the closed one covers (Lin et al.,

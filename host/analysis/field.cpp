@@ -5,11 +5,15 @@
 #include <algorithm>
 #include <cmath>
 
+#include "cavistat/analysis/diffuse_range.hpp"
 #include "cavistat/analysis/row_columns.hpp"
 #include "cavistat/core/error.hpp"
+#include "cavistat/core/quantity.hpp"
 #include "cavistat/physics/absorption.hpp"
 #include "cavistat/physics/constants.hpp"
+#include "cavistat/physics/decay_time.hpp"
 #include "cavistat/physics/field_statistics.hpp"
+#include "cavistat/physics/power_balance.hpp"
 
 namespace cavistat {
 namespace {
@@ -21,11 +25,14 @@ struct MeanField {
 
 struct FieldRow {
   double frequency_hz = no_value;
+  double unloaded_decay_time_s = no_value;
   double decay_time_s = no_value;
   double cross_section_m2 = 0;
   MeanField unloaded;
   MeanField loaded;
-  std::string status;
+  std::string decay_status;
+  std::string load_status = "ok";
+  double cross_section_u_m2 = 0;
 };
 
 void check(const FieldSettings& settings) {
@@ -34,6 +41,9 @@ void check(const FieldSettings& settings) {
   if (!(settings.power_w > 0)) throw UsageError("--power must be positive");
   if (!(settings.samples >= 1 && settings.samples <= 1e100)) throw UsageError("--samples must be from 1 to 1e100");
   if (!(settings.target_v_m.value_or(1) > 0)) throw UsageError("--target must be positive");
+  if (!std::ranges::all_of(settings.frequencies_hz, [](double each) { return each > 0; })) {
+    throw UsageError("--frequency must be positive");
+  }
 }
 
 MeanField mean_field(double decay_time_s, double relative_u, const FieldSettings& settings) {
@@ -45,7 +55,7 @@ MeanField mean_field(double decay_time_s, double relative_u, const FieldSettings
 FieldRow field_row(double frequency_hz, const Curve& decay_time_s, const FieldSettings& settings) {
   const Curve::Point tau = decay_time_s.at(frequency_hz);
   const MeanField unloaded = mean_field(tau.value, tau.u / tau.value, settings);
-  FieldRow row{frequency_hz, tau.value, 0, unloaded, unloaded, tau.status};
+  FieldRow row{frequency_hz, tau.value, tau.value, 0, unloaded, unloaded, tau.status};
   if (settings.cross_section_m2) {
     const Curve::Point load = settings.cross_section_m2->at(frequency_hz);
     row.cross_section_m2 = load.value;
@@ -55,10 +65,59 @@ FieldRow field_row(double frequency_hz, const Curve& decay_time_s, const FieldSe
     const double load_variance = std::pow(physics::speed_of_light_m_s * load.u / settings.volume_m3, 2);
     const double variance = load_variance + (settings.cross_section_shares_decay_time ? -own_variance : own_variance);
     row.loaded = mean_field(row.decay_time_s, std::sqrt(std::max(variance, 0.0)) * row.decay_time_s, settings);
-    if (row.status == "ok" && load.status != "ok") row.status = "acs_" + load.status;
+    row.load_status = load.status;
+    row.cross_section_u_m2 = std::isnan(load.u) ? 0 : load.u;
   }
-  if (row.status == "ok" && std::isnan(row.loaded.value_v_m)) row.status = "no_value";
+  if (settings.loaded_decay_time_s) {
+    const Curve::Point loaded = settings.loaded_decay_time_s->at(frequency_hz);
+    row.decay_time_s = loaded.value;
+    row.loaded = mean_field(loaded.value, loaded.u / loaded.value, settings);
+    if (row.decay_status == "ok") row.decay_status = loaded.status;
+  }
   return row;
+}
+
+std::vector<std::string> field_statuses(const std::vector<FieldRow>& rows, const FieldSettings& settings,
+                                        Table& table) {
+  const DiffuseRange range(settings.volume_m3, settings.dimensions_m);
+  const auto frequency_hz = [&](std::size_t row) { return rows[row].frequency_hz; };
+  const auto decay_time_s = [&](std::size_t row) {
+    return rows[row].decay_time_s > 0 ? rows[row].decay_time_s : no_value;
+  };
+  const double measured_m3 = settings.decay_time_volume_m3.value_or(settings.volume_m3);
+  const std::vector<RowDoubt> doubts{
+      range.below_first_resonance(frequency_hz),
+      {"", "the decay time is doubtful or missing: see status",
+       [&](std::size_t row) { return rows[row].decay_status != "ok"; },
+       [&](std::size_t row) { return rows[row].decay_status; }},
+      {"acs_", "the cross section is doubtful or missing: see status",
+       [&](std::size_t row) { return rows[row].load_status != "ok"; },
+       [&](std::size_t row) { return rows[row].load_status; }},
+      {"no_value", "the inputs give no field",
+       [&](std::size_t row) {
+         return std::isnan(rows[row].loaded.value_v_m) && rows[row].decay_status == "ok" &&
+                rows[row].load_status == "ok";
+       }},
+      {"negative_acs", "the cross section is below zero by more than its uncertainty",
+       [&](std::size_t row) { return rows[row].cross_section_m2 < -2 * rows[row].cross_section_u_m2; }},
+      {"other_volume",
+       fmt::format("the decay times are those of a cavity of {:.4g} m3, not {:.4g} m3; give this cavity's own --tau",
+                   measured_m3, settings.volume_m3),
+       [&](std::size_t /*row*/) { return std::abs(measured_m3 / settings.volume_m3 - 1) > 0.01; }},
+      range.beyond_black_walls(decay_time_s),
+      range.beyond_metal_walls(frequency_hz, [&](std::size_t row) { return rows[row].unloaded_decay_time_s; }),
+      range.few_modes(frequency_hz),
+      range.heavy_loss(decay_time_s),
+      DiffuseRange::under_moded([&](std::size_t row) {
+        const double q = physics::q_from_decay_time(frequency_hz(row), decay_time_s(row));
+        return physics::modal_overlap(settings.volume_m3, frequency_hz(row), q);
+      }),
+  };
+  if (std::isnan(frequency_hz(0)) && decay_time_s(0) > 0) {
+    table.notes.push_back(fmt::format("the field is diffuse, and the result holds, above about {}",
+                                      format_quantity(range.lowest_frequency_hz(decay_time_s(0)), Unit::hertz, 2)));
+  }
+  return statuses_of(rows.size(), doubts, table);
 }
 
 Table field_table(const std::vector<FieldRow>& rows, const FieldSettings& settings) {
@@ -101,8 +160,9 @@ Table field_table(const std::vector<FieldRow>& rows, const FieldSettings& settin
     table.set("target_v_m", *settings.target_v_m);
   }
   table.add("tau_s", "s", column_of(rows, &FieldRow::decay_time_s));
-  table.add("status", "", column_of(rows, &FieldRow::status));
+  table.add("status", "", field_statuses(rows, settings, table));
   table.set("volume_m3", settings.volume_m3);
+  if (const auto& sides = settings.dimensions_m) table.set("dimensions_m", std::vector(sides->begin(), sides->end()));
   table.set("power_w", settings.power_w);
   table.set("samples", settings.samples);
   table.set("maximum_to_mean", expected);
@@ -115,17 +175,10 @@ Table field(const Curve& unloaded_decay_time_s, const FieldSettings& settings) {
   check(settings);
   const bool rows_of_load = settings.cross_section_m2 && !unloaded_decay_time_s.depends_on_frequency();
   const Curve& grid = rows_of_load ? *settings.cross_section_m2 : unloaded_decay_time_s;
-  const std::vector<FieldRow> rows = column_of(grid.points(), [&](const Curve::Point& point) {
-    return field_row(point.frequency_hz, unloaded_decay_time_s, settings);
-  });
-  Table table = field_table(rows, settings);
-  if (const auto doubtful = std::ranges::count_if(rows, [](const FieldRow& row) { return row.status != "ok"; })) {
-    table.warnings.push_back(
-        fmt::format("in {} of {} rows, the decay time or the cross section is doubtful or missing: "
-                    "see status",
-                    doubtful, rows.size()));
-  }
-  return table;
+  const std::vector<double> frequencies_hz =
+      settings.frequencies_hz.empty() ? column_of(grid.points(), &Curve::Point::frequency_hz) : settings.frequencies_hz;
+  const auto row_at = [&](double frequency_hz) { return field_row(frequency_hz, unloaded_decay_time_s, settings); };
+  return field_table(column_of(frequencies_hz, row_at), settings);
 }
 
 }  // namespace cavistat

@@ -25,6 +25,14 @@ std::vector<double> numbers_or(const Table& table, const std::string& name, doub
   throw InputError(source, fmt::format("the column {} must hold numbers", name));
 }
 
+const Column* status_of(const Table& table, std::string_view name) {
+  if (const Column* own = table.find(fmt::format("{}_status", name))) return own;
+  const std::size_t qualifier = name.find('_');
+  const Column* qualified =
+      qualifier == std::string_view::npos ? nullptr : table.find(fmt::format("status{}", name.substr(qualifier)));
+  return qualified ? qualified : table.find("status");
+}
+
 bool has_value(const Curve::Point& point) { return !std::isnan(point.value); }
 
 }  // namespace
@@ -49,7 +57,7 @@ Curve Curve::from_table(const Table& table, std::string_view name, std::string_v
   const std::vector<double> values = numbers_or(table, value_column, no_value, source);
   const std::vector<double> uncertainties = numbers_or(table, fmt::format("{}_u_{}", name, unit), no_value, source);
   const std::vector<double> bandwidths = numbers_or(table, "bandwidth_hz", 0, source);
-  const Column* status_column = table.find("status");
+  const Column* status_column = status_of(table, name);
   const auto* statuses = status_column ? std::get_if<std::vector<std::string>>(&status_column->values) : nullptr;
 
   std::vector<Point> points;
@@ -59,6 +67,7 @@ Curve Curve::from_table(const Table& table, std::string_view name, std::string_v
     }
     points.push_back({frequencies[row], values[row], uncertainties[row],
                       std::isnan(bandwidths[row]) ? 0 : bandwidths[row], statuses ? (*statuses)[row] : "ok"});
+    if (points.back().status.empty()) points.back().status = "ok";
     if (!has_value(points.back()) && points.back().status == "ok") points.back().status = "no_value";
   }
   Curve curve(std::move(points));

@@ -110,6 +110,52 @@ TEST_P(StirStatisticsTest, PairSumsMatchTheirDefinitionsInChunks) {
   }
 }
 
+/// One position's deviations along a band.
+std::vector<Complex> deviations(const oracle::SweepArray& sweeps, const StirBand& band, std::size_t position,
+                                LagSamples kind) {
+  std::vector<Complex> result;
+  for (std::size_t point = band.first; point < band.first + band.count; ++point) {
+    std::vector<Complex> column = oracle::samples_at(sweeps, point);
+    for (Complex& each : column) each = kind == LagSamples::power ? std::norm(each) : each;
+    result.push_back(column[position] - oracle::mean_of(column));
+  }
+  return result;
+}
+
+TEST_P(StirStatisticsTest, LagSumsMatchTheirDefinitionsInChunks) {
+  limit_device_memory(400'000);
+  const Samples samples = random_samples(5);
+  const oracle::SweepArray sweeps{samples, sweep_points};
+  for (const LagSamples kind : {LagSamples::field, LagSamples::power}) {
+    StirStatisticsJob job = job_for(samples, RayleighSamples::none);
+    job.sum_pairs = false;
+    job.lags = kind;
+    const StirLags lags = backend().stir_statistics(job).lags;
+    ASSERT_EQ(lags.sums.size(), 5 * (0 + 9 + 11 + 17 + 5));
+    ASSERT_EQ(lags.powers.size(), 25);
+    auto sums = lags.sums.begin();
+    for (std::size_t item = 0; item < lags.powers.size(); ++item) {
+      const StirBand& band = job.bands[item / 5];
+      double power = 0;
+      for (const Complex each : deviations(sweeps, band, item % 5, LagSamples::power)) power += each.real();
+      ASSERT_NEAR(lags.powers[item], power, 1e-8);
+      const std::vector<Complex> values = deviations(sweeps, band, item % 5, kind);
+      for (const std::size_t lag : {1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256, 384}) {
+        if (4 * lag > 3 * band.count) break;
+        Complex product = 0;
+        double square = 0;
+        for (std::size_t point = lag; point < band.count; ++point) {
+          product += values[point] * std::conj(values[point - lag]);
+          square += (std::norm(values[point]) + std::norm(values[point - lag])) / 2;
+        }
+        ASSERT_LT(std::abs(Complex(sums->product_real, sums->product_imaginary) - product), 4e-6 * square);
+        ASSERT_NEAR(sums->square, square, 4e-6 * square);
+        ++sums;
+      }
+    }
+  }
+}
+
 TEST_P(StirStatisticsTest, ZerosAndUnstirredSamplesGiveFiniteResults) {
   Samples samples(12, {0.3F, -0.7F});  // 4 positions of 3 points
   for (std::size_t n = 0; n < 4; ++n) samples[3 * n + 1] = 0;

@@ -16,9 +16,8 @@ std::vector<Parameter> ChamberSetup::useful_parameters() const {
 }
 
 namespace stirring {
-namespace {
 
-void check(const Run& run, const ChamberSetup& setup) {
+void check_chamber(const Run& run, const ChamberSetup& setup) {
   if (!(setup.volume_m3 > 0) || std::isinf(setup.volume_m3)) {
     throw UsageError("the cavity's size is required: give --dimensions AxBxC or --volume V");
   }
@@ -29,14 +28,11 @@ void check(const Run& run, const ChamberSetup& setup) {
   if (header.domain == Domain::time) {
     throw InputError(header.name, "a time-domain export has no frequency-domain Q; `decay` and `acs` can use it");
   }
-  if (!header.has_phase) throw InputError(header.name, "it has no phase, which the stirred power needs");
   if (run.positions() < 2) throw InputError(header.name, "statistics over positions need two or more, and it has one");
 }
 
-}  // namespace
-
 AntennaRoles::AntennaRoles(const Run& run, const ChamberSetup& setup) {
-  check(run, setup);
+  check_chamber(run, setup);
   const std::vector<Parameter> useful = setup.useful_parameters();
   const auto measured = std::ranges::find_if(useful, [&](Parameter each) { return run.header().has(each); });
   const Parameter first_measured = measured == useful.end() ? useful.front() : *measured;
@@ -54,7 +50,8 @@ std::string why_missing(const RunHeader& header, Parameter parameter) {
 
 AntennaStatistics antenna_statistics(const Run& run, const ChamberSetup& setup, const std::vector<PointRange>& pools,
                                      const StatisticsRequest& request, Engine& engine) {
-  AntennaStatistics statistics{AntennaRoles(run, setup), setup, run.header().axis, run.positions()};
+  AntennaStatistics statistics{AntennaRoles(run, setup), setup, run.header().axis, run.positions(),
+                               run.header().has_phase};
   const auto gather = [&](Parameter parameter) -> std::optional<ParameterStatistics> {
     if (run.header().has(parameter)) {
       StatisticsRequest own = request;
@@ -69,10 +66,20 @@ AntennaStatistics antenna_statistics(const Run& run, const ChamberSetup& setup, 
   return statistics;
 }
 
+std::optional<Parameter> parameter_with_signal(const AntennaStatistics& statistics) {
+  if (!statistics.chosen().is_only_noise()) return std::nullopt;
+  for (std::size_t antenna = 0; antenna < 2; ++antenna) {
+    const std::optional<ParameterStatistics>& reflection = statistics.reflections[antenna];
+    if (reflection && reflection->is_mostly_signal()) return statistics.roles.reflections[antenna];
+  }
+  return std::nullopt;
+}
+
 void record_setup(const AntennaStatistics& statistics, Table& table) {
   const ChamberSetup& setup = statistics.setup;
   table.set("param", statistics.roles.chosen.name());
   table.set("volume_m3", setup.volume_m3);
+  if (const auto& sides = setup.dimensions_m) table.set("dimensions_m", std::vector(sides->begin(), sides->end()));
   table.set("efficiency", std::vector(setup.efficiency.begin(), setup.efficiency.end()));
   table.set("assume_matched", setup.assume_matched);
 }

@@ -9,6 +9,9 @@
 
 namespace cavistat::stirring {
 
+/// Throws if the run or the setup cannot give frequency-domain figures.
+void check_chamber(const Run& run, const ChamberSetup& setup);
+
 /// Antennas count from 0 here.
 struct AntennaRoles {
   Parameter chosen;  ///< the parameter that gives Q
@@ -16,7 +19,7 @@ struct AntennaRoles {
   std::array<Parameter, 2> reflections;
   std::size_t source = 0;  ///< the antenna that `chosen` feeds
 
-  /// Throws if the run or the setup cannot give frequency-domain figures.
+  /// Throws as check_chamber() does, or if the run lacks the parameter.
   AntennaRoles(const Run& run, const ChamberSetup& setup);
 };
 
@@ -29,6 +32,7 @@ struct AntennaStatistics {
   ChamberSetup setup;
   const std::vector<double>& frequencies_hz;
   std::size_t positions = 0;
+  bool has_phase = true;
   std::optional<ParameterStatistics> transmission = {};
   std::array<std::optional<ParameterStatistics>, 2> reflections = {};
 
@@ -40,6 +44,9 @@ struct AntennaStatistics {
 /// Only the chosen parameter gets the Rayleigh test. `run` must outlive the result.
 AntennaStatistics antenna_statistics(const Run& run, const ChamberSetup& setup, const std::vector<PointRange>& pools,
                                      const StatisticsRequest& request, Engine& engine);
+
+/// A reflection that shows the cavity, if the chosen parameter holds only noise.
+std::optional<Parameter> parameter_with_signal(const AntennaStatistics& statistics);
 
 /// The settings that both `chamber` and the measured leakage record.
 void record_setup(const AntennaStatistics& statistics, Table& table);

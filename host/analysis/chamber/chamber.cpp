@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "cavistat/analysis/chamber/figures.hpp"
+#include "cavistat/analysis/chamber/row_result.hpp"
 #include "cavistat/analysis/row_columns.hpp"
 #include "cavistat/analysis/run_record.hpp"
 #include "cavistat/core/error.hpp"
@@ -15,20 +15,13 @@ namespace {
 
 using namespace stirring;
 
-constexpr double most_power_shortfall = 0.1;
-
-struct RowResult {
-  const Row* row = nullptr;
-  const PositionModel* model = nullptr;  ///< of the chosen parameter
-  Figures figures;
-  RayleighVerdict rayleigh;
-  std::string decay_status;
-  std::string status;
-};
-
 /// A sweep that `decay` cannot use still gives every figure that needs no decay time.
-Curve decay_times(const Run& run, const ChamberSettings& settings, Parameter parameter, Engine& engine, Table& table) {
+Curve decay_times(const Run& run, const ChamberSettings& settings, const AntennaStatistics& statistics, Engine& engine,
+                  Table& table) {
   if (settings.decay_time_s) return *settings.decay_time_s;
+  if (!statistics.has_phase) return Curve::constant(no_value);
+  const bool transmits = statistics.transmission && !statistics.transmission->is_only_noise();
+  const Parameter parameter = transmits ? statistics.roles.transmission : statistics.roles.chosen;
   DecaySettings automatic;
   automatic.parameter = parameter;
   try {
@@ -42,26 +35,18 @@ Curve decay_times(const Run& run, const ChamberSettings& settings, Parameter par
   }
 }
 
-std::string status_of(const RowResult& result, const AntennaStatistics& statistics) {
-  const ParameterStatistics& chosen = statistics.chosen();
-  if (result.row->points.mean([&](std::size_t point) { return chosen.scatter[point]; }) == 0) return "not_stirred";
-  if (result.figures.reflection_above_one) return "reflection_above_one";
-  if (result.model->power_shortfall > most_power_shortfall) return "few_independent_positions";
-  return "ok";
-}
-
-RowResult analyse_row(const AntennaStatistics& statistics, const Row& row, const Curve& decay_time_s) {
+RowResult analyse_row(const AntennaStatistics& statistics, const Row& row, const Curve& decay_time_s,
+                      NoisyParameters noisy) {
   const ParameterStatistics& chosen = statistics.chosen();
   const Curve::Point decay_time = decay_time_s.at(row.frequency_hz);
   RowResult result;
   result.row = &row;
   result.model = &chosen.models[row.pool];
-  result.figures = row_figures(statistics, row, {decay_time.value, decay_time.u});
+  result.figures = row_figures(statistics, row, {decay_time.value, decay_time.u}, noisy);
   result.rayleigh = row.points.count == 1
                         ? rayleigh_verdict(std::span(chosen.rayleigh_probability).subspan(row.points.first, 1), 1)
                         : chosen.verdicts[row.pool];
   result.decay_status = decay_time.status;
-  result.status = status_of(result, statistics);
   return result;
 }
 
@@ -109,74 +94,83 @@ void add_columns(Table& table, const std::vector<RowResult>& results) {
   add_figure("alpha",
              [](const Figures& each) { return Estimate{each.modal_overlap.value / 2, each.modal_overlap.u / 2}; });
   add_figure("modal_overlap", &Figures::modal_overlap);
+  add_figure("coherence_bandwidth_measured", &Figures::measured_coherence_bandwidth_hz, "_hz", "Hz");
   add("bandwidth_hz", "Hz", [](const RowResult& each) { return each.row->bandwidth_hz; });
   add("tau_status", "", &RowResult::decay_status);
-  add("status", "", &RowResult::status);
 }
 
 void explain_missing_parameters(Table& table, const RunHeader& header, const AntennaStatistics& statistics) {
   const AntennaRoles& roles = statistics.roles;
-  if (!statistics.transmission) {
+  if (!statistics.transmission && statistics.has_phase) {
     table.notes.push_back(why_missing(header, roles.transmission) +
                           ": k_factor, enhanced_backscatter and the two-antenna efficiencies are empty");
   }
   for (std::size_t antenna = 0; antenna < 2; ++antenna) {
     if (header.has(roles.reflections[antenna])) continue;
     const std::string cause = why_missing(header, roles.reflections[antenna]);
-    table.notes.push_back(fmt::format(
-        "{}: enhanced_backscatter, the two-antenna efficiencies and the efficiencies of antenna {} are empty", cause,
-        antenna + 1));
+    if (statistics.has_phase) {
+      table.notes.push_back(fmt::format(
+          "{}: enhanced_backscatter, the two-antenna efficiencies and the efficiencies of antenna {} are empty", cause,
+          antenna + 1));
+    }
     if (roles.chosen.is_reflection() || statistics.setup.assume_matched) continue;
     const bool feeds = antenna == roles.source;
+    if (!feeds && !statistics.has_phase) continue;
     (feeds ? table.warnings : table.notes)
         .push_back(fmt::format("{}: {} empty; --assume-matched takes it as zero", cause,
                                feeds ? "q and q_stirred are" : "q_stirred is"));
   }
 }
 
-bool efficiency_above_one(const RowResult& result) {
-  return std::ranges::any_of(result.figures.radiation_efficiency,
-                             [](const Estimate& each) { return each.value > 1.02 + 4 * each.u; });
+void explain_missing_phase(Table& table, const AntennaStatistics& statistics) {
+  table.notes.emplace_back(
+      "the sweeps have no phase, so the stirred power is not known: q_stirred, k_factor, enhanced_backscatter, the "
+      "efficiencies and position_correlation are empty");
+  if (!statistics.roles.chosen.is_reflection()) return;
+  table.warnings.emplace_back("a reflection without phase gives no q and no Rayleigh test; measure a transmission");
 }
 
-void explain_rows(Table& table, const std::vector<RowResult>& results, const AntennaStatistics& statistics) {
-  const auto report = [&](std::vector<std::string>& messages, const auto& applies, const std::string& message) {
+void explain_rows(Table& table, const std::vector<RowResult>& results, const std::vector<PoolFindings>& pools,
+                  const AntennaStatistics& statistics) {
+  const auto note = [&](const auto& applies, const std::string& message) {
     if (const auto count = std::ranges::count_if(results, applies); count > 0) {
-      messages.push_back(fmt::format("in {} of {} rows, {}", count, results.size(), message));
+      table.notes.push_back(fmt::format("in {} of {} rows, {}", count, results.size(), message));
     }
   };
-  const auto has_status = [](const char* status) {
-    return [status](const RowResult& each) { return each.status == status; };
-  };
-  const ParameterStatistics& chosen = statistics.chosen();
-  const std::string name = statistics.roles.chosen.name();
-
-  report(table.notes, lacks_decay_time,
-         "there is no decay time, which the efficiencies and the coherence bandwidth need; give --tau");
-  report(
-      table.notes, [](const RowResult& each) { return each.model->correlated; },
-      statistics.roles.chosen.is_reflection()
-          ? "the positions are correlated: q reads low, and the other figures allow for it"
-          : "the positions are correlated, and the figures allow for it");
-  report(
-      table.notes, [](const RowResult& each) { return std::isnan(each.rayleigh.probability); },
-      fmt::format("the Rayleigh test is empty: it needs {} independent stirred samples", least_rayleigh_samples));
+  const AntennaRoles& roles = statistics.roles;
+  note(lacks_decay_time, "there is no decay time, which the efficiencies and coherence_bandwidth_hz need; give --tau");
+  note([](const RowResult& each) { return each.model->correlated; },
+       roles.chosen.is_reflection() ? "the positions are correlated: q reads low, and the other figures allow for it"
+                                    : "the positions are correlated, and the figures allow for it");
+  for (std::size_t role = 0; role < 3; ++role) {
+    const auto left_out = [&](const RowResult& each) {
+      const NoisyParameters& noisy = pools[each.row->pool].noisy;
+      return !noisy.includes_chosen(roles) && (role < 2 ? noisy.reflections[role] : noisy.transmission);
+    };
+    note(left_out, (role < 2 ? roles.reflections[role] : roles.transmission).name() +
+                       " is noisy, so the figures of its stirred power are empty");
+  }
   if (statistics.positions < 4) table.notes.emplace_back("the correlation between positions needs four of them");
+  if (!statistics.has_phase && roles.chosen.is_reflection()) return;
+  note([](const RowResult& each) { return std::isnan(each.rayleigh.probability); },
+       fmt::format("the Rayleigh test is empty: it needs {} independent stirred samples", least_rayleigh_samples));
+  note([](const RowResult& each) { return std::isnan(each.figures.measured_coherence_bandwidth_hz.value); },
+       "coherence_bandwidth_measured_hz is empty: it needs an even step under half of it, and a band wider than it");
+}
 
-  report(table.warnings, has_status("not_stirred"), name + " is the same at every position");
-  report(table.warnings, has_status("reflection_above_one"), "a reflection exceeds 1: check the calibration");
-  report(table.warnings, has_status("few_independent_positions"),
-         "even distant positions are correlated, so the stirred power reads low");
-  report(
-      table.warnings, [&](const RowResult& each) { return !lacks_decay_time(each) && each.decay_status != "ok"; },
-      "the decay time is doubtful, and so is what follows from it: see tau_status");
-  report(
-      table.warnings, [&](const RowResult& each) { return chosen.verdicts[each.row->pool].rejects_band(); },
-      name + " is not Rayleigh distributed: look at k_factor and modal_overlap");
-  report(
-      table.warnings, [](const RowResult& each) { return each.figures.modal_overlap.value < 1; },
-      "the modal overlap is below 1, where the formulas of a well-stirred cavity are only a guide");
-  report(table.warnings, efficiency_above_one, "an efficiency exceeds 1: check the volume, tau and the calibration");
+/// Of the parameter that was asked for or else, where that holds only noise, of one that does not.
+AntennaStatistics gather_statistics(const Run& run, const ChamberSettings& settings, const RowPlan& plan,
+                                    Engine& engine, Table& table) {
+  const StatisticsRequest request{true, true, settings.assume_independent};
+  AntennaStatistics statistics = antenna_statistics(run, settings.setup, plan.pools, request, engine);
+  if (settings.setup.parameter) return statistics;
+  ChamberSetup setup = settings.setup;
+  setup.parameter = parameter_with_signal(statistics);
+  const Parameter chosen = setup.parameter.value_or(statistics.roles.chosen);
+  table.notes.push_back(fmt::format("q is the {}-port Q of {}", chosen.is_reflection() ? "one" : "two", chosen.name()));
+  if (!setup.parameter) return statistics;
+  table.notes.back() += fmt::format(", as {} holds only noise", statistics.roles.chosen.name());
+  return antenna_statistics(run, setup, plan.pools, request, engine);
 }
 
 }  // namespace
@@ -184,23 +178,20 @@ void explain_rows(Table& table, const std::vector<RowResult>& results, const Ant
 Table chamber(const Run& run, const ChamberSettings& settings, Engine& engine) {
   Table table("chamber");
   record_run(run, table);
-  const AntennaRoles roles(run, settings.setup);
-  if (!settings.setup.parameter) {
-    table.notes.push_back(
-        fmt::format("q is the {}-port Q of {}", roles.chosen.is_reflection() ? "one" : "two", roles.chosen.name()));
-  }
+  check_chamber(run, settings.setup);
   const RowPlan plan = plan_rows(run.header(), settings, table.notes);
-  const AntennaStatistics statistics =
-      antenna_statistics(run, settings.setup, plan.pools, {true, true, settings.assume_independent}, engine);
-  const Curve decay_time_s =
-      decay_times(run, settings, statistics.transmission ? roles.transmission : roles.chosen, engine, table);
+  const AntennaStatistics statistics = gather_statistics(run, settings, plan, engine, table);
+  const Curve decay_time_s = decay_times(run, settings, statistics, engine, table);
+  const std::vector<PoolFindings> pools = examine_pools(statistics, plan.pools, decay_time_s);
 
-  std::vector<RowResult> results =
-      column_of(plan.rows, [&](const Row& row) { return analyse_row(statistics, row, decay_time_s); });
+  std::vector<RowResult> results = column_of(
+      plan.rows, [&](const Row& row) { return analyse_row(statistics, row, decay_time_s, pools[row.pool].noisy); });
   if (std::ranges::all_of(results, lacks_decay_time)) take_overlap_from_q(results, settings.setup.volume_m3, table);
   add_columns(table, results);
+  if (!statistics.has_phase) explain_missing_phase(table, statistics);
   explain_missing_parameters(table, run.header(), statistics);
-  explain_rows(table, results, statistics);
+  explain_rows(table, results, pools, statistics);
+  table.add("status", "", row_statuses(results, pools, statistics, table));
 
   record_setup(statistics, table);
   if (settings.bandwidth) {

@@ -97,9 +97,22 @@ struct Levels {
   Estimate ideal_decay_time_s;  ///< the mean of C P / w
 };
 
-Levels levels_of(const std::optional<ParameterStatistics>& parameter, const AntennaStatistics& all, const Row& row) {
+Levels levels_of_magnitudes(const ParameterStatistics& parameter, const Row& row) {
+  const PositionModel& model = parameter.models[row.pool];
+  const double total = row.points.mean([&](std::size_t point) { return parameter.total_power(point); });
+  Levels levels;
+  levels.total = {total,
+                  total * std::sqrt(row.points.count == 1 ? model.point_power_variance : model.pooled_power_variance)};
+  return levels;
+}
+
+Levels levels_of(const std::optional<ParameterStatistics>& parameter, const AntennaStatistics& all, const Row& row,
+                 bool noisy) {
   if (!parameter) return {};
+  if (!all.has_phase) return levels_of_magnitudes(*parameter, row);
   const RowPowers powers(*parameter, row, all.positions);
+  const Estimate mismatch{1 - powers.unstirred().value, powers.unstirred().u};
+  if (noisy) return {{}, {}, powers.total(), mismatch, {}, {}, {}};
   const Estimate stirred = powers.stirred();
   const auto scatter_q = [&](std::size_t point) {
     return physics::chamber_constant(all.setup.volume_m3, all.frequencies_hz[point]) * parameter->scatter[point];
@@ -111,7 +124,7 @@ Levels levels_of(const std::optional<ParameterStatistics>& parameter, const Ante
   return {powers.scatter(),
           stirred,
           powers.total(),
-          {1 - powers.unstirred().value, powers.unstirred().u},
+          mismatch,
           powers.k_factor(),
           product(row.points.mean(scatter_q) / powers.scatter().value, {{stirred}}),
           product(row.points.mean(scatter_time) / powers.scatter().value, {{stirred}})};
@@ -131,7 +144,7 @@ void add_q(Figures& figures, const AntennaStatistics& all, const Row& row, const
     const auto positions = static_cast<double>(all.positions);
     const double rescaled = q / source.scatter.value * (positions - 1) / positions * square(source.mismatch.value);
     figures.q_stirred = product(rescaled, {{source.stirred}, {source.mismatch, -2}});
-    figures.reflection_above_one = source.mismatch.value <= 0;
+    figures.reflection_above_one = (all.has_phase ? source.mismatch : accepted(source)).value <= 0;
     return;
   }
   figures.q = q_with_the_error_of(product(1, {{transmission.total}, {accepted(source), -1}}));
@@ -139,6 +152,19 @@ void add_q(Figures& figures, const AntennaStatistics& all, const Row& row, const
                               {{transmission.ideal_q}, {reflections[0].mismatch, -1}, {reflections[1].mismatch, -1}});
   figures.reflection_above_one =
       accepted(source).value <= 0 || reflections[0].mismatch.value <= 0 || reflections[1].mismatch.value <= 0;
+}
+
+void add_implied_q(Figures& figures, const AntennaStatistics& all, const Row& row, const Levels& transmission) {
+  const std::array<double, 2>& given = all.setup.efficiency;
+  const double efficiencies = all.roles.chosen.is_reflection() ? square(given[all.roles.source]) : given[0] * given[1];
+  const double constant = physics::chamber_constant(all.setup.volume_m3, row.frequency_hz);
+  const Estimate matched = all.has_phase ? transmission.ideal_q : product(constant, {{transmission.total}});
+  figures.implied_q = all.has_phase ? figures.q_stirred : figures.q;
+  if (std::isnan(figures.implied_q.value) && !all.roles.chosen.is_reflection()) {
+    figures.implied_q = product(1 / efficiencies, {{matched}});
+  }
+  figures.mean_efficiency = product(std::sqrt(efficiencies / physics::q_from_decay_time(row.frequency_hz, 1)),
+                                    {{figures.implied_q, 0.5}, {figures.decay_time_s, -0.5}});
 }
 
 void add_efficiencies(Figures& figures, const Levels& transmission, const std::array<Levels, 2>& reflections) {
@@ -163,9 +189,9 @@ void add_efficiencies(Figures& figures, const Levels& transmission, const std::a
 
 double frequency_domain_q(const AntennaStatistics& statistics, PointRange points) {
   const std::optional<ParameterStatistics>& source = statistics.reflections[statistics.roles.source];
-  if (!source) return no_value;
-  const ChamberSetup& setup = statistics.setup;
   const bool one_port = statistics.roles.chosen.is_reflection();
+  if (!source || (one_port && !statistics.has_phase)) return no_value;
+  const ChamberSetup& setup = statistics.setup;
   const auto positions = static_cast<double>(statistics.positions);
   const double received = points.mean([&](std::size_t point) {
     return physics::chamber_constant(setup.volume_m3, statistics.frequencies_hz[point]) *
@@ -185,18 +211,21 @@ Estimate modal_overlap(double volume_m3, double frequency_hz, Estimate q) {
   return product(physics::modal_overlap(volume_m3, frequency_hz, 1), {{q, -1}});
 }
 
-Figures row_figures(const AntennaStatistics& statistics, const Row& row, Estimate decay_time_s) {
-  const Levels transmission = levels_of(statistics.transmission, statistics, row);
-  const std::array reflections{levels_of(statistics.reflections[0], statistics, row),
-                               levels_of(statistics.reflections[1], statistics, row)};
+Figures row_figures(const AntennaStatistics& statistics, const Row& row, Estimate decay_time_s, NoisyParameters noisy) {
+  if (noisy.includes_chosen(statistics.roles)) noisy = {};
+  const Levels transmission = levels_of(statistics.transmission, statistics, row, noisy.transmission);
+  const std::array reflections{levels_of(statistics.reflections[0], statistics, row, noisy.reflections[0]),
+                               levels_of(statistics.reflections[1], statistics, row, noisy.reflections[1])};
   Figures figures;
   figures.decay_time_s = decay_time_s;
   add_q(figures, statistics, row, transmission, reflections);
+  add_implied_q(figures, statistics, row, transmission);
   figures.k_factor = transmission.k_factor;
   figures.enhanced_backscatter =
       product(1, {{reflections[0].stirred, 0.5}, {reflections[1].stirred, 0.5}, {transmission.stirred, -1}});
   add_efficiencies(figures, transmission, reflections);
   figures.coherence_bandwidth_hz = product(physics::coherence_bandwidth_hz(1), {{decay_time_s, -1}});
+  figures.measured_coherence_bandwidth_hz = statistics.chosen().correlations[row.pool].coherence_bandwidth_hz;
   const Estimate decay_q = product(physics::q_from_decay_time(row.frequency_hz, 1), {{decay_time_s}});
   figures.modal_overlap = modal_overlap(statistics.setup.volume_m3, row.frequency_hz, decay_q);
   return figures;

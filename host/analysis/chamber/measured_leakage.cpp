@@ -34,6 +34,9 @@ AntennaStatistics statistics_for_q(const Run& run, const ChamberSetup& setup, En
     const std::string cause = why_missing(run.header(), statistics.roles.reflections[statistics.roles.source]);
     throw InputError(run.header().name, cause + ", and Q needs it; --assume-matched takes it as zero");
   }
+  if (!statistics.has_phase && statistics.roles.chosen.is_reflection()) {
+    throw InputError(run.header().name, "it has no phase, which the Q of one port needs");
+  }
   return statistics;
 }
 

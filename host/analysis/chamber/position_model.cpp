@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <complex>
+#include <numeric>
 #include <vector>
 
 #include "cavistat/physics/constants.hpp"
@@ -164,6 +165,46 @@ PositionModel model_positions(std::span<const kernels::PairSums> pairs, std::siz
   if (!assume_independent) return correlated;
   model.neighbour_correlation = correlated.neighbour_correlation;
   model.neighbour_correlation_u = correlated.neighbour_correlation_u;
+  return model;
+}
+
+PositionModel model_magnitudes(std::span<const kernels::PairSums> pairs, std::span<const double> position_powers,
+                               std::span<const double> mean_powers, bool assume_independent) {
+  const Autocovariances sums(pairs, mean_powers.size());
+  PositionModel model;
+  if (!(sums.power[0] > 0)) return model;
+  const std::size_t positions = sums.positions();
+  const auto count = static_cast<double>(positions);
+  const auto points = static_cast<double>(mean_powers.size());
+  if (positions >= 4) model.independent_positions = independent_positions(sums);
+
+  // The correlation of power is that of the field squared.
+  const std::size_t third_of_turn = std::max<std::size_t>(1, positions / 3);
+  const auto semivariance = [&](std::size_t lag) { return sums.power[0] - sums.power[lag]; };
+  const double far_variance = far_mean(positions, third_of_turn, semivariance);
+  const auto correlation = [&](std::size_t lag) { return 1 - semivariance(lag) / far_variance; };
+  model.correlated = !assume_independent && third_of_turn > 1 && correlation(1) > decorrelated * decorrelated;
+  double independent = count;
+  if (model.correlated) {
+    double length = 1;
+    for (std::size_t lag = 1; lag < third_of_turn && correlation(lag) > 0; ++lag) {
+      length += 2 * correlation(lag);
+      if (correlation(lag) > decorrelated * decorrelated) model.independent_step = lag + 1;
+    }
+    independent /= length;
+    constexpr double least_independent = 5;
+    if (independent < least_independent) model.power_shortfall = 1 / independent;
+  }
+
+  // From a mean square about the mean over positions to the variance of that mean.
+  const double to_mean = (model.correlated ? far_variance / sums.power[0] : count / (count - 1)) / independent;
+  const double point_variance = sums.power[0] * to_mean;
+  const double squares = std::inner_product(mean_powers.begin(), mean_powers.end(), mean_powers.begin(), 0.0) / points;
+  model.point_power_variance = point_variance / std::max(squares - point_variance, squares / 2);
+  model.pooled_power_variance =
+      std::inner_product(position_powers.begin(), position_powers.end(), position_powers.begin(), 0.0) / count *
+      to_mean / std::pow(std::accumulate(mean_powers.begin(), mean_powers.end(), 0.0), 2);
+  model.independent_frequencies = std::clamp(model.point_power_variance / model.pooled_power_variance, 1.0, points);
   return model;
 }
 

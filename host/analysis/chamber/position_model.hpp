@@ -33,9 +33,18 @@ struct PositionModel {
   double neighbour_correlation_u = no_value;
   double independent_positions = no_value;  ///< by the autocorrelation of power
   std::size_t independent_step = 1;         ///< positions this far apart are as good as independent
+
+  /// Only of a run without phase: the relative variance of the mean power at one frequency, and over the stretch.
+  double point_power_variance = 0;
+  double pooled_power_variance = 0;
 };
 
 /// `pairs` are those of one band of `points` points.
 PositionModel model_positions(std::span<const kernels::PairSums> pairs, std::size_t points, bool assume_independent);
+
+/// The same from magnitudes alone, which give no stirred power. `position_powers` are the band's StirLags::powers, and
+/// `mean_powers` the mean over the positions at each of its points.
+PositionModel model_magnitudes(std::span<const kernels::PairSums> pairs, std::span<const double> position_powers,
+                               std::span<const double> mean_powers, bool assume_independent);
 
 }  // namespace cavistat::stirring

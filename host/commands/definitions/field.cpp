@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cmath>
 
 #include "cavistat/commands/flags/curve.hpp"
@@ -16,6 +17,8 @@ namespace {
 FieldSettings field_settings(const Arguments& arguments) {
   FieldSettings settings;
   settings.volume_m3 = required_volume_m3(arguments);
+  settings.dimensions_m = dimensions_m(arguments);
+  settings.frequencies_hz = arguments.list("--frequency", Unit::hertz);
   settings.power_w = arguments.positive("--power", Unit::watt).value_or(settings.power_w);
   settings.target_v_m = arguments.positive("--target", Unit::volt_per_metre);
   // A count of independent positions need not be whole.
@@ -34,30 +37,37 @@ Table field_of_run(const Arguments& arguments, Context& context, const FieldSett
   Table table = field(Curve::from_table(decayed, "tau", "s", run.header().name), settings);
   for (const Setting& setting : decayed.settings) table.set(setting.name, setting.value);
   table.inputs = decayed.inputs;
-  table.notes = decayed.notes;
+  table.notes.insert(table.notes.begin(), decayed.notes.begin(), decayed.notes.end());
   table.warnings.insert(table.warnings.begin(), decayed.warnings.begin(), decayed.warnings.end());
   table.backend = decayed.backend;
   table.backend_reason = decayed.backend_reason;
   return table;
 }
 
-/// The decay times in a result of `acs` are those of the cavity that it was measured in.
-void warn_of_another_volume(const CurveArgument& result, double volume_m3, Table& table) {
-  if (result.file()->find("tau_loaded_s") == nullptr) return;
+/// The volume that a result was made for. CSV keeps no settings, but the columns of `acs` imply it: only roughly
+/// where the cross section comes from the ratio of the profiles.
+std::optional<double> volume_behind(const CurveArgument& result, double given_m3) {
+  const Table* file = result.file();
+  if (file == nullptr) return std::nullopt;
+  if (const auto* recorded = std::get_if<double>(file->find_setting("volume_m3"))) return *recorded;
+  if (file->find("tau_loaded_s") == nullptr || file->find("acs_m2") == nullptr) return std::nullopt;
   const Curve unloaded = result.decay_time_s();
-  const Curve loaded = Curve::from_table(*result.file(), "tau_loaded", "s", result.text());
+  const Curve loaded = Curve::from_table(*file, "tau_loaded", "s", result.text());
   const Curve cross_sections = result.cross_section_m2();
+  std::vector<double> volumes_m3;
   for (std::size_t row = 0; row < cross_sections.points().size(); ++row) {
-    const double own_volume_m3 =
+    const double volume =
         cross_sections.points()[row].value /
         physics::absorption_cross_section_m2(1, unloaded.points()[row].value, loaded.points()[row].value);
-    if (!(std::abs(own_volume_m3 / volume_m3 - 1) > 0.01)) continue;
-    table.warnings.push_back(
-        fmt::format("{} holds the decay times of a cavity of {:.4g} m3, not {:.4g} m3; for another "
-                    "cavity, give its own --tau",
-                    result.text(), own_volume_m3, volume_m3));
-    return;
+    if (volume > 0 && std::isfinite(volume)) volumes_m3.push_back(volume);
   }
+  if (volumes_m3.empty()) return std::nullopt;
+  std::ranges::sort(volumes_m3);
+  const double median_m3 = volumes_m3[volumes_m3.size() / 2];
+  const Column* method = file->find("method");
+  const auto* methods = method ? std::get_if<std::vector<std::string>>(&method->values) : nullptr;
+  const double roughly = methods && std::ranges::count(*methods, "ratio") > 0 ? 0.7 : 0.01;
+  return std::abs(std::log(median_m3 / given_m3)) > roughly ? median_m3 : given_m3;
 }
 
 Table run_field(const Arguments& arguments, Context& context) {
@@ -73,9 +83,13 @@ Table run_field(const Arguments& arguments, Context& context) {
     table = field_of_run(arguments, context, settings);
   } else if (load_has_decay_times && (!tau || tau->text() == load->text())) {
     settings.cross_section_shares_decay_time = true;
+    settings.decay_time_volume_m3 = volume_behind(*load, settings.volume_m3);
+    if (load->file()->find("status_loaded") != nullptr) {
+      settings.loaded_decay_time_s = Curve::from_table(*load->file(), "tau_loaded", "s", load->text());
+    }
     table = field(load->decay_time_s(), settings);
-    warn_of_another_volume(*load, settings.volume_m3, table);
   } else if (tau) {
+    settings.decay_time_volume_m3 = volume_behind(*tau, settings.volume_m3);
     table = field(tau->decay_time_s(), settings);
     tau->record("tau_unloaded_s", table);
   } else {
@@ -96,6 +110,7 @@ Command field_command() {
       {"--tau", "TIME|FILE", "The decay time without the load, or a result of decay"},
       {"--run", "RUN", "A run without the load, to fit the decay time to", Flag::Kind::run},
       {"--acs", "AREA|FILE", "The load's cross section, or a result of acs, which also holds the decay times"},
+      {"--frequency", "LIST", "The frequencies of the rows (default: those of the decay times)"},
       {"--power", "POWER", "Net power into the cavity, such as 1W or 30dBm (default: 1W)"},
       {"--samples", "N", "Independent stirrer positions, over which the maximum is taken (default: 12)"},
       {"--target", "FIELD", "Also give the power for this maximum field, such as 100V/m"},

@@ -23,6 +23,7 @@ std::vector<Flag> antenna_flags() {
 ChamberSetup chamber_setup(const Arguments& arguments) {
   ChamberSetup setup;
   setup.volume_m3 = required_volume_m3(arguments);
+  setup.dimensions_m = dimensions_m(arguments);
   setup.parameter = arguments.parsed("--param", Parameter::parse);
   setup.efficiency = antenna_values(arguments, "--efficiency", Unit::ratio).value_or(setup.efficiency);
   setup.assume_matched = arguments.has("--assume-matched");
@@ -30,7 +31,7 @@ ChamberSetup chamber_setup(const Arguments& arguments) {
 }
 
 ParameterChoice chamber_parameters(const ChamberSetup& setup) {
-  return {setup.useful_parameters(), ParameterChoice::Keep::those_present};
+  return {setup.useful_parameters(), ParameterChoice::Keep::those_present, true};
 }
 
 }  // namespace cavistat::commands

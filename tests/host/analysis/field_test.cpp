@@ -87,6 +87,37 @@ TEST(Field, RowsFollowTheDecayTimesOrElseTheCrossSections) {
   EXPECT_THAT(table.warnings, ElementsAre(HasSubstr("1 of 2 rows")));
 }
 
+TEST(Field, TheFrequencyMustSuitTheCavity) {
+  FieldSettings settings;
+  settings.dimensions_m = {3.05, 2.45, 3.67};
+  settings.volume_m3 = 3.05 * 2.45 * 3.67;
+  settings.frequencies_hz = {26e6, 63e6, 65e6, 185e6, 200e6, 335e6, 345e6};
+  // The overlap is 4 V f^2 / (c^3 tau), which is 1 at 340 MHz.
+  const Curve decay_time_s = Curve::constant(470e-9);
+  EXPECT_THAT(field(decay_time_s, settings).texts("status"),
+              ElementsAre("below_first_resonance", "below_first_resonance", "few_modes", "few_modes", "under_moded",
+                          "under_moded", "ok"));
+  settings.frequencies_hz.clear();
+  EXPECT_THAT(field(decay_time_s, settings).notes, ElementsAre(HasSubstr("above about 340 MHz")));
+  settings.volume_m3 = 80;
+  EXPECT_THAT(test::message_of<UsageError>([&] { field(decay_time_s, settings); }), HasSubstr("the volume is 80"));
+}
+
+TEST(Field, TheLossesMustLieBetweenThoseOfMetalAndOfBlackWalls) {
+  const auto status = [](double decay_time_s, double cross_section_m2) {
+    FieldSettings settings;
+    settings.volume_m3 = 27;  // black walls have 13.5 m2
+    settings.cross_section_m2 = Curve::constant(cross_section_m2);
+    return field(Curve::constant(decay_time_s), settings).texts("status").at(0);
+  };
+  EXPECT_EQ(status(1e-6, 3), "ok");
+  EXPECT_EQ(status(1e-6, 4), "heavy_loss");
+  EXPECT_EQ(status(1e-6, 14), "beyond_black_walls");
+  EXPECT_EQ(status(5e-9, 0), "beyond_black_walls");
+  EXPECT_EQ(status(1.5, 1), "beyond_metal_walls");
+  EXPECT_EQ(status(1e-6, -0.01), "negative_acs");
+}
+
 TEST(Field, NeedsAtLeastOneSample) {
   FieldSettings settings = in_xus_chamber();
   settings.samples = 0.5;

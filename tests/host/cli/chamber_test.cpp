@@ -50,6 +50,43 @@ TEST(ChamberCommand, AParameterWrittenAsZerosCountsAsNotMeasured) {
   EXPECT_THAT(asked.err, HasSubstr("S12 is zero throughout"));
 }
 
+TEST(ChamberCommand, TakesLevelsWithoutPhase) {
+  const ScratchFolder scratch;
+  scratch.write("run/1.csv", "Frequency (Hz),S21 (dB)\n1e9,-30\n2e9,-40\n");
+  scratch.write("run/2.csv", "Frequency (Hz),S21 (dB)\n1e9,-20\n2e9,-30\n");
+  const Outcome outcome =
+      run_program({"chamber", scratch / "run", "--volume", "80", "--assume-matched", "--format", "csv"});
+  ASSERT_EQ(outcome.status, 0) << outcome.err;
+  EXPECT_NEAR(outcome.numbers("q").at(0), 157.91367 * 80 * std::pow(1 / 0.299792458, 3) * 0.0055, 0.01);
+  EXPECT_THAT(outcome.numbers("k_factor"), Each(IsNan()));
+  EXPECT_THAT(outcome.err, HasSubstr("the sweeps have no phase"));
+}
+
+TEST(ChamberCommand, ADoubtfulDecayTimeInAFileStaysDoubtfulHereAndInField) {
+  const ScratchFolder scratch;
+  ASSERT_EQ(run_program({"simulate", scratch / "run", "--tau", "1us", "--volume", "80", "--positions", "8"}).status, 0);
+  scratch.write("decay.csv", "tau_s,status\n1e-6,coarse_step\n");
+  scratch.write("chamber.csv", "tau_s,tau_status,status\n1e-6,coarse_step,ok\n");
+  for (const char* file : {"decay.csv", "chamber.csv"}) {
+    const auto statuses = [&](std::vector<std::string> words) {
+      words.insert(words.end(), {"--volume", "80", "--tau", scratch / file, "--format", "csv"});
+      return run_program(words).texts("status");
+    };
+    EXPECT_THAT(statuses({"chamber", scratch / "run", "--bandwidth", "1GHz"}), testing::ElementsAre("tau_coarse_step"));
+    EXPECT_THAT(statuses({"field", "--frequency", "1GHz,2GHz"}), testing::ElementsAre("coarse_step", "coarse_step"));
+  }
+}
+
+TEST(ChamberCommand, DoubtsTheEfficienciesOfTheModeStirredRoomAndMeasuresItsCoherenceBandwidth) {
+  SKIP_WITHOUT_MEASURED_DATA();
+  const Outcome outcome = run_program({"chamber", (measured_data() / "room/mode-stirred").string(), "--dimensions",
+                                       "3.05x2.45x3.67m", "--bandwidth", "500MHz", "--format", "csv"});
+  EXPECT_THAT(outcome.texts("status"), AllOf(testing::SizeIs(11), Each("efficiency_above_one")));
+  EXPECT_NEAR(
+      outcome.numbers("coherence_bandwidth_measured_hz").at(5) / outcome.numbers("coherence_bandwidth_hz").at(5), 1,
+      0.15);
+}
+
 TEST(ChamberCommand, MatchesTheQThatTheAuthorsOfTheBiconeRunPublished) {
   SKIP_WITHOUT_MEASURED_DATA();
   const Outcome outcome = run_program(

@@ -43,6 +43,17 @@ TEST(Curve, OneRowWithNoFrequencyHoldsEverywhere) {
   EXPECT_EQ(Curve::from_table(table, "tau", "s", "decay.csv").at(1e9).value, 3);
 }
 
+TEST(Curve, AQuantitysOwnStatusGoesBeforeThatOfItsRow) {
+  Table table;
+  for (const char* name : {"tau_s", "tau_loaded_s", "tau_unloaded_s"}) table.add(name, "s", std::vector{3.0});
+  table.add("status", "", std::vector<std::string>{"ok"});
+  table.add("tau_status", "", std::vector<std::string>{"narrow_band"});
+  table.add("status_loaded", "", std::vector<std::string>{"coarse_step"});
+  EXPECT_EQ(Curve::from_table(table, "tau", "s", "").at(1).status, "narrow_band");
+  EXPECT_EQ(Curve::from_table(table, "tau_loaded", "s", "").at(1).status, "coarse_step");
+  EXPECT_EQ(Curve::from_table(table, "tau_unloaded", "s", "").at(1).status, "ok");
+}
+
 TEST(Curve, NamesTheFileAndWhatItLacks) {
   const auto message_for = [](const Table& table) {
     return test::message_of<InputError>([&] { Curve::from_table(table, "tau", "s", "old.csv"); });

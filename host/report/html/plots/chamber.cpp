@@ -60,9 +60,9 @@ Figure field_against_power(const Table& table) {
 
 Figure efficiency_figure(const Table& table, const std::string& antenna) {
   return against_frequency(table, "Efficiency of antenna " + antenna, {"Efficiency"},
-                           {{"efficiency_two_antenna_" + antenna, "total, two-antenna", Style::line, "tau_status"},
-                            {"efficiency_one_antenna_" + antenna, "total, one-antenna", Style::line, "tau_status"},
-                            {"radiation_efficiency_" + antenna, "radiation", Style::dashed, "tau_status"}});
+                           {{"efficiency_two_antenna_" + antenna, "total, two-antenna"},
+                            {"efficiency_one_antenna_" + antenna, "total, one-antenna"},
+                            {"radiation_efficiency_" + antenna, "radiation", Style::dashed}});
 }
 
 }  // namespace
@@ -100,7 +100,8 @@ Layout chamber_layout(const Table& table) {
        efficiency_figure(table, "1"), efficiency_figure(table, "2"),
        against_frequency(table, "Decay time", {"Decay time τ", "s"}, {{"tau_s", "τ", Style::line, "tau_status"}}),
        against_frequency(table, "Coherence bandwidth", {"Bandwidth", "Hz"},
-                         {{"coherence_bandwidth_hz", "coherence bandwidth", Style::line, "tau_status"}}),
+                         {{"coherence_bandwidth_measured_hz", "measured"},
+                          {"coherence_bandwidth_hz", "from the decay time", Style::dashed, "tau_status"}}),
        against_frequency(table, "Correlation of neighbouring positions", {"Correlation"},
                          {{"position_correlation", "correlation"}}),
        against_frequency(table, "Independent positions", {"Positions", "", Scale::from_zero},
