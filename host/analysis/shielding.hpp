@@ -47,9 +47,13 @@ struct ShieldingSettings {
   std::size_t line_modes = 0;  ///< 0: as many as reach the points
   int refinement = 0;          ///< added to the orders of the slot's basis functions
   std::optional<TraceSettings> trace{};
+  /// The most resonances to follow between the steps. Unset: as many as are quick, in a sweep of three frequencies or
+  /// more.
+  std::optional<std::size_t> searched_resonances{};
 };
 
-/// A row for each method, point and frequency. Throws UsageError, naming the flag, for a geometry that cannot be.
+/// A row for each method, point and frequency, and the detail "minima" if the sweep holds any. Throws UsageError,
+/// naming the flag, for a geometry that cannot be.
 Table shielding(const ShieldingSettings& settings, Engine& engine);
 
 }  // namespace cavistat

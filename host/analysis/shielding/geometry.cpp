@@ -104,10 +104,6 @@ void check_methods(const ShieldingSettings& settings, const Geometry& geometry, 
                       metres(slot.thickness_m), metres(slot.width_m)));
   require(physics::effective_slot_width_m(slot) < settings.dimensions_m[1], "--slot",
           "the line model needs a slot narrower than the wall; use --method modal");
-  if (slot.width_m > slot.length_m / 3) {
-    table.warnings.emplace_back(
-        "the line model is for a narrow slot along x, and this one is not; prefer --method modal");
-  }
   table.set("line_modes", static_cast<std::int64_t>(settings.line_modes));
 }
 
@@ -115,13 +111,6 @@ void check_walls(const ShieldingSettings& settings, Table& table) {
   if (!settings.conductivity_s_m) return;
   require_positive(*settings.conductivity_s_m, "--conductivity");
   table.set("conductivity_s_m", *settings.conductivity_s_m);
-  const double depth_m = physics::skin_depth_m(std::ranges::min(settings.frequencies_hz), *settings.conductivity_s_m);
-  const double wall_m = settings.thickness_m > 0 ? settings.thickness_m : std::ranges::min(settings.dimensions_m) / 20;
-  if (depth_m > wall_m / 5) {
-    table.warnings.push_back(
-        fmt::format("the skin depth reaches {}, but the walls are taken as opaque and nearly perfect",
-                    format_quantity(depth_m, Unit::metre, 2)));
-  }
 }
 
 /// The least distance from the trace to the slot, from a few dozen points along it.
@@ -155,10 +144,6 @@ physics::Trace checked_trace(const ShieldingSettings& settings, Table& table) {
       physics::wavelength_m(std::ranges::max(settings.frequencies_hz)) / std::sqrt(trace.permittivity);
   require(trace.length_m() < most_wavelengths * wavelength_m, "--frequency",
           fmt::format("the trace is more than {} wavelengths long", most_wavelengths));
-  if (trace.substrate_m > wavelength_m / 10) {
-    table.warnings.emplace_back(
-        "the substrate is more than a tenth of a wavelength thick, so the trace is no longer quasi-TEM");
-  }
   table.set("trace_from_m", std::vector(trace.from_m.begin(), trace.from_m.end()));
   table.set("trace_to_m", std::vector(trace.to_m.begin(), trace.to_m.end()));
   table.set("trace_width_m", trace.width_m);
@@ -168,16 +153,7 @@ physics::Trace checked_trace(const ShieldingSettings& settings, Table& table) {
   return trace;
 }
 
-void warn_if_near_slot(const ShieldingSettings& settings, const physics::Box& box, double distance_m,
-                       std::string_view what, Table& table) {
-  const double least_m = physics::least_probe_distance_m(box);
-  if (distance_m >= least_m || settings.methods == std::vector{ShieldingMethod::balance}) return;
-  table.warnings.push_back(fmt::format("{} is within {} of the slot, where the sum over modes blurs the field", what,
-                                       format_quantity(least_m, Unit::metre, 2)));
-}
-
-physics::LoadedTrace loaded_trace(const ShieldingSettings& settings, const physics::SlottedBox& enclosure,
-                                  Table& table) {
+void add_trace(const ShieldingSettings& settings, Geometry& geometry, Table& table) {
   const physics::Trace trace = checked_trace(settings, table);
   const auto loads_ohm = settings.trace->loads_ohm.value_or(std::array{trace.impedance_ohm(), trace.impedance_ohm()});
   require(loads_ohm[0] >= 0 && loads_ohm[1] >= 0 && std::isfinite(loads_ohm[0] + loads_ohm[1]), "--loads",
@@ -185,10 +161,9 @@ physics::LoadedTrace loaded_trace(const ShieldingSettings& settings, const physi
   table.set("loads_ohm", std::vector(loads_ohm.begin(), loads_ohm.end()));
   if (!settings.trace->loads_ohm)
     table.notes.push_back(fmt::format("the trace is matched at both ends, with {:.4g} ohm", loads_ohm[0]));
-  const double distance_m = clearance_m(enclosure.slot, trace);
-  warn_if_near_slot(settings, enclosure.box, distance_m, "the trace", table);
-  return {trace, loads_ohm, std::ranges::max(settings.frequencies_hz),
-          std::max(distance_m, physics::least_probe_distance_m(enclosure.box))};
+  geometry.trace_clearance_m = clearance_m(geometry.enclosure.slot, trace);
+  geometry.trace.emplace(trace, loads_ohm, std::ranges::max(settings.frequencies_hz),
+                         std::max(geometry.trace_clearance_m, physics::least_probe_distance_m(geometry.enclosure.box)));
 }
 
 void record(const ShieldingSettings& settings, const Geometry& geometry, Table& table) {
@@ -226,13 +201,11 @@ Geometry checked_geometry(const ShieldingSettings& settings, Table& table) {
   if (geometry.points_m.empty()) geometry.points_m.push_back({sides_m[0] / 2, sides_m[1] / 2, sides_m[2] / 2});
   for (const Vector3& point_m : geometry.points_m) {
     require_inside(point_m, sides_m, "--point");
-    warn_if_near_slot(settings, geometry.enclosure.box, physics::distance_to_slot_m(geometry.enclosure.slot, point_m),
-                      "a point", table);
   }
   record(settings, geometry, table);
   check_walls(settings, table);
   check_methods(settings, geometry, table);
-  if (settings.trace) geometry.trace = loaded_trace(settings, geometry.enclosure, table);
+  if (settings.trace) add_trace(settings, geometry, table);
   return geometry;
 }
 

@@ -12,9 +12,10 @@ struct Geometry {
   physics::SlotOrders orders;
   std::vector<physics::Vector3> points_m;
   std::optional<physics::LoadedTrace> trace;
+  double trace_clearance_m = std::numeric_limits<double>::infinity();  ///< from the slot
 };
 
-/// Throws UsageError. Records the settings as used, and any doubts about them, in `table`.
+/// Throws UsageError. Records the settings as used in `table`.
 Geometry checked_geometry(const ShieldingSettings& settings, Table& table);
 
 }  // namespace cavistat::shielded

@@ -86,6 +86,7 @@ Table run_shielding(const Arguments& arguments, Context& context) {
   settings.methods = methods(arguments);
   settings.line_modes = arguments.count("--modes", 1, most_modes).value_or(0);
   settings.refinement = static_cast<int>(arguments.count("--refine", 0, most_refinement).value_or(0));
+  settings.searched_resonances = arguments.count("--search", 0, most_modes);
   settings.trace = trace_settings(arguments);
   if (arguments.has("--modes") && std::ranges::count(settings.methods, ShieldingMethod::line) == 0) {
     arguments.reject("--modes", "it is for --method line; the other methods sum all modes");
@@ -111,6 +112,7 @@ Command shielding_command() {
           {"--method", "LIST", "modal (default), line or balance; several with commas"},
           {"--modes", "N", "Waveguide modes of the line method; 1 is Robinson's circuit (default: all that matter)"},
           {"--refine", "N", "Raise the order of the slot's basis functions, to check convergence (default: 0)"},
+          {"--search", "N", "Follow up to N resonances between the steps; 0 for none (default: as many as are quick)"},
           {"--thickness", "LENGTH", "Of the slotted wall (default: 0)"},
           {"--conductivity", "S/m", "Of the walls, such as 5.8e7 (default: perfect)"},
           {"--field", "E", "Of the incident wave (default: 1V/m)"},

@@ -47,6 +47,8 @@ std::vector<BasisFunction> basis_functions(SlotOrders orders) {
   functions.reserve(static_cast<std::size_t>(orders.unknowns()));
   for (std::size_t p = 0; p <= static_cast<std::size_t>(orders.along_x); ++p) {
     for (std::size_t q = 0; q <= static_cast<std::size_t>(orders.along_y); ++q) {
+      if (!has_parity(static_cast<int>(p), orders.parity_x) || !has_parity(static_cast<int>(q), orders.parity_y))
+        continue;
       if (p > 0) {
         functions.push_back({true, p, q});
       }
@@ -56,6 +58,19 @@ std::vector<BasisFunction> basis_functions(SlotOrders orders) {
     }
   }
   return functions;
+}
+
+SlotOrders driven_orders(const SlottedBox& enclosure, const PlaneWave& wave, SlotOrders orders) {
+  const auto vanishes = [](double ratio) { return std::abs(ratio) < 1e-14; };
+  const Vector3 magnetic = wave.magnetic();
+  // Along an axis on which the wave is uniform, H along that axis drives the odd orders, and H across it the even ones.
+  const auto parity = [&](std::size_t axis, double centre_m, double side_m) {
+    if (!vanishes(2 * centre_m / side_m - 1) || !vanishes(wave.direction()[axis])) return Parity::both;
+    return vanishes(magnetic[1 - axis]) ? Parity::odd : vanishes(magnetic[axis]) ? Parity::even : Parity::both;
+  };
+  SlotOrders driven{orders.along_x, orders.along_y, parity(0, enclosure.slot.centre_x_m, enclosure.box.width_m),
+                    parity(1, enclosure.slot.centre_y_m, enclosure.box.height_m)};
+  return driven.unknowns() > 0 ? driven : orders;
 }
 
 std::vector<double> Axis::cosine_projections(double wavenumber) const {

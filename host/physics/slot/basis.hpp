@@ -20,6 +20,9 @@ struct BasisFunction {
 
 std::vector<BasisFunction> basis_functions(SlotOrders orders);
 
+/// Without the functions that the wave cannot drive, by the symmetry of a centred slot.
+SlotOrders driven_orders(const SlottedBox& enclosure, const PlaneWave& wave, SlotOrders orders);
+
 /// One axis of a slot.
 struct Axis {
   double half_size_m = 0.0;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <queue>
 
 #include "cavistat/physics/constants.hpp"
 
@@ -63,6 +64,20 @@ std::vector<GuideMode> guide_modes(const Box& box, double cutoff_below) {
   }
   std::ranges::stable_sort(modes, {}, &GuideMode::cutoff);
   return modes;
+}
+
+std::vector<GuideMode> guide_modes(const Box& box, double cutoff_below, SlotOrders orders) {
+  std::vector<GuideMode> modes = guide_modes(box, cutoff_below);
+  std::erase_if(modes, [&](const GuideMode& mode) {
+    return !has_parity(mode.half_waves_x, orders.parity_x) || !has_parity(mode.half_waves_y, orders.parity_y);
+  });
+  return modes;
+}
+
+std::vector<DrivenMode> as_driven(std::span<const GuideMode> modes) {
+  std::vector<DrivenMode> driven;
+  for (const GuideMode& mode : modes) driven.push_back({mode.cutoff / wavenumber_per_m(1), mode.transverse_electric});
+  return driven;
 }
 
 ModeReach::ModeReach(const Box& box, std::span<const FieldProbe> probes, double least_cutoff)
@@ -183,6 +198,28 @@ std::vector<double> Guide::real_transfer(const Response& response) const {
 }
 
 }  // namespace slot
+
+std::vector<double> driven_resonances_hz(std::span<const DrivenMode> modes, double depth_m, double low_hz,
+                                         std::size_t most) {
+  const double axial_hz = speed_of_light_m_s / (2 * depth_m);
+  using Next = std::array<double, 3>;  // a mode's next resonance, its cutoff, and its half waves along the box
+  std::priority_queue<Next, std::vector<Next>, std::greater<>> queue;
+  const auto push = [&](double cutoff_hz, double half_waves) {
+    queue.push({std::hypot(cutoff_hz, half_waves * axial_hz), cutoff_hz, half_waves});
+  };
+  for (const auto& [cutoff_hz, transverse_electric] : modes) {
+    const double below = std::sqrt(std::max(0.0, low_hz * low_hz - cutoff_hz * cutoff_hz)) / axial_hz;
+    push(cutoff_hz, std::max(std::ceil(below), transverse_electric ? 1.0 : 0.0));
+  }
+  std::vector<double> found_hz;
+  while (found_hz.size() < most && !queue.empty()) {
+    const auto [frequency_hz, cutoff_hz, half_waves] = queue.top();
+    queue.pop();
+    push(cutoff_hz, half_waves + 1);
+    if (found_hz.empty() || frequency_hz > found_hz.back() * (1 + 1e-12)) found_hz.push_back(frequency_hz);
+  }
+  return found_hz;
+}
 
 double least_probe_distance_m(const Box& box) { return 2.0 * slot::negligible_nepers / slot::highest_cutoff(box); }
 

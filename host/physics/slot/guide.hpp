@@ -26,6 +26,16 @@ struct GuideMode {
 /// The modes whose cutoff wavenumber is below a limit, lowest first.
 std::vector<GuideMode> guide_modes(const Box& box, double cutoff_below);
 
+/// Only those of the orders' parities, as no others meet such functions on a centred slot.
+std::vector<GuideMode> guide_modes(const Box& box, double cutoff_below, SlotOrders orders);
+
+std::vector<DrivenMode> as_driven(std::span<const GuideMode> modes);
+
+/// Roughly, what one frequency costs a Guide on one core.
+inline double guide_seconds(std::size_t modes, std::size_t probes) {
+  return 2e-6 + static_cast<double>(modes + 20) * (1e-7 + 4e-9 * static_cast<double>(probes));
+}
+
 /// Where to end the sum over modes, so that those left out have died away at every probe.
 class ModeReach {
  public:

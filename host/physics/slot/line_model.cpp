@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <memory>
 
 #include "cavistat/physics/constants.hpp"
 #include "cavistat/physics/power_balance.hpp"
@@ -54,9 +55,8 @@ std::vector<Feed> line_feeds(const SlottedBox& enclosure, const std::vector<Guid
   return feeds;
 }
 
-std::vector<GuideMode> modes_with_vertical_field(const Box& box, const slot::ModeReach& reach, std::size_t count) {
+std::vector<GuideMode> modes_with_vertical_field(const Box& box, double cutoff, std::size_t count) {
   std::vector<GuideMode> modes;
-  double cutoff = reach.cutoff();
   do {
     modes = slot::guide_modes(box, cutoff);
     std::erase_if(modes, [](const GuideMode& mode) { return mode.half_waves_x == 0; });
@@ -74,6 +74,42 @@ Complex source_voltage(const Slot& slot, const PlaneWave& wave, double wavenumbe
          std::polar(1.0, -wavenumber * (direction[0] * slot.centre_x_m + direction[1] * slot.centre_y_m));
 }
 
+/// Not if the mode's E_y vanishes at the slot's centre.
+bool drives(const Slot& slot, const GuideMode& mode) {
+  return std::abs(std::sin(mode.wavenumber_x * slot.centre_x_m) * std::cos(mode.wavenumber_y * slot.centre_y_m)) >
+         1e-12;
+}
+
+struct Lines {
+  SlottedBox enclosure;
+  PlaneWave wave;
+  std::size_t probes;
+  std::vector<Feed> feeds;
+  slot::Guide guide;
+  double strip_impedance;
+
+  [[nodiscard]] ProbeReadings read(std::span<const double> frequencies_hz, const Workers& workers) const {
+    ProbeReadings readings{probes, std::vector<Complex>(probes * frequencies_hz.size())};
+    slot::for_each_frequency(
+        frequencies_hz.size(), workers, [&, response = slot::Guide::Response()](std::size_t i) mutable {
+          const double wavenumber = wavenumber_per_m(frequencies_hz[i]);
+          const double depth_m = skin_depth_m(frequencies_hz[i], enclosure.conductivity_s_m);
+          const Complex aperture = slot_impedance(enclosure, strip_impedance, wavenumber, depth_m);
+          const Complex thevenin_impedance = aperture / (1.0 + aperture);
+          const Complex thevenin_voltage = source_voltage(enclosure.slot, wave, wavenumber) * thevenin_impedance;
+          guide.respond(wavenumber, depth_m, response);
+          std::vector<Complex> amplitudes(feeds.size());
+          for (std::size_t line = 0; line < feeds.size(); ++line) {
+            const Complex admittance = response.reaction[line] * Complex(0.0, -1.0 / wavenumber);
+            amplitudes[line] = feeds[line].voltage * thevenin_voltage /
+                               (1.0 + feeds[line].impedance * thevenin_impedance * admittance);
+          }
+          guide.add_readings(response, amplitudes, readings.at(i));
+        });
+    return readings;
+  }
+};
+
 }  // namespace
 
 double effective_slot_width_m(const Slot& slot) {
@@ -85,33 +121,30 @@ double effective_slot_width_m(const Slot& slot) {
   return thickness_m < slot.width_m ? std::max(0.0, slot.width_m - narrowing_m) : 0.0;
 }
 
-ProbeReadings line_field(const SlottedBox& enclosure, const PlaneWave& wave, std::span<const FieldProbe> probes,
-                         std::span<const double> frequencies_hz, std::size_t modes, const Workers& workers) {
-  const slot::ModeReach reach(enclosure.box, probes, wavenumber_per_m(std::ranges::max(frequencies_hz)));
-  const std::vector<GuideMode> guide_modes = modes_with_vertical_field(enclosure.box, reach, modes);
-  const std::vector<Feed> feeds = line_feeds(enclosure, guide_modes, reach, modes == 0);
-  const slot::Guide guide(enclosure.box, guide_modes, probes);
+BoxModel line_model(const SlottedBox& enclosure, const PlaneWave& wave, std::span<const FieldProbe> probes,
+                    double highest_hz, std::size_t modes) {
+  const slot::ModeReach reach(enclosure.box, probes, wavenumber_per_m(highest_hz));
+  std::vector<GuideMode> driven = modes_with_vertical_field(enclosure.box, reach.cutoff(), modes);
+  std::erase_if(driven, [&](const GuideMode& mode) { return !drives(enclosure.slot, mode); });
   const double modulus = effective_slot_width_m(enclosure.slot) / enclosure.box.height_m;
-  const double strip_impedance = std::comp_ellint_1(modulus) / std::comp_ellint_1(std::sqrt(1.0 - modulus * modulus));
+  const auto lines = std::make_shared<const Lines>(
+      Lines{enclosure, wave, probes.size(), line_feeds(enclosure, driven, reach, modes == 0),
+            slot::Guide(enclosure.box, driven, probes),
+            std::comp_ellint_1(modulus) / std::comp_ellint_1(std::sqrt(1.0 - modulus * modulus))});
+  return {[lines](std::span<const double> frequencies_hz, const Workers& workers) {
+            return lines->read(frequencies_hz, workers);
+          },
+          slot::as_driven(driven), slot::guide_seconds(driven.size(), probes.size())};
+}
 
-  ProbeReadings readings{probes.size(), std::vector<Complex>(probes.size() * frequencies_hz.size())};
-  slot::for_each_frequency(
-      frequencies_hz.size(), workers, [&, response = slot::Guide::Response()](std::size_t i) mutable {
-        const double wavenumber = wavenumber_per_m(frequencies_hz[i]);
-        const double depth_m = skin_depth_m(frequencies_hz[i], enclosure.conductivity_s_m);
-        const Complex aperture = slot_impedance(enclosure, strip_impedance, wavenumber, depth_m);
-        const Complex thevenin_impedance = aperture / (1.0 + aperture);
-        const Complex thevenin_voltage = source_voltage(enclosure.slot, wave, wavenumber) * thevenin_impedance;
-        guide.respond(wavenumber, depth_m, response);
-        std::vector<Complex> amplitudes(feeds.size());
-        for (std::size_t line = 0; line < feeds.size(); ++line) {
-          const Complex admittance = response.reaction[line] * Complex(0.0, -1.0 / wavenumber);
-          amplitudes[line] =
-              feeds[line].voltage * thevenin_voltage / (1.0 + feeds[line].impedance * thevenin_impedance * admittance);
-        }
-        guide.add_readings(response, amplitudes, readings.at(i));
-      });
-  return readings;
+double first_omitted_line_hz(const SlottedBox& enclosure, std::size_t modes) {
+  if (modes == 0) return HUGE_VAL;
+  for (std::size_t count = 2 * modes;; count *= 2) {
+    const std::vector<GuideMode> all = modes_with_vertical_field(enclosure.box, pi / enclosure.box.width_m, count);
+    for (const GuideMode& mode : std::span(all).subspan(modes)) {
+      if (drives(enclosure.slot, mode)) return mode.cutoff / wavenumber_per_m(1);
+    }
+  }
 }
 
 }  // namespace cavistat::physics

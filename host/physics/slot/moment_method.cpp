@@ -2,10 +2,12 @@
 //
 // 1. Whatever varies smoothly with frequency is computed at a few Chebyshev points in k^2 and interpolated: the half
 //    space, the slot's own depth, and all of the box's modes that stay well below cutoff.
-// 2. The few modes that propagate, or nearly do, are added at each frequency, with their wall loss.
-// 3. One small system a frequency gives the field in the slot, and from it every mode's amplitude.
+// 2. The modes that propagate, or nearly do, are added at each frequency, with their wall loss.
+// 3. One small system a frequency gives the field in the slot, and from it every mode's amplitude. It leaves out
+//    the functions and the modes that symmetry keeps the wave from driving.
 
 #include <algorithm>
+#include <memory>
 
 #include "cavistat/physics/gauss_legendre.hpp"
 #include "cavistat/physics/power_balance.hpp"
@@ -22,13 +24,13 @@ using Transfer = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::Ro
 class EvanescentField {
  public:
   EvanescentField(const SlottedBox& enclosure, std::span<const FieldProbe> probes, SlotOrders orders,
-                  double highest_wavenumber, std::size_t exact_modes)
+                  double highest_wavenumber, std::size_t exact_modes, const Progress& progress)
       : interpolation_(highest_wavenumber, guide_points),
         probes_(static_cast<Index>(probes.size())),
         samples_(MatrixXd::Zero(probes_ * orders.unknowns(), guide_points)) {
     constexpr std::size_t modes_at_a_time = 512;
     const ModeReach reach(enclosure.box, probes, exact_mode_margin * highest_wavenumber);
-    const std::vector<GuideMode> all = guide_modes(enclosure.box, reach.cutoff());
+    const std::vector<GuideMode> all = guide_modes(enclosure.box, reach.cutoff(), orders);
     Guide::Response response;
     for (std::size_t first = exact_modes; first < all.size(); first += modes_at_a_time) {
       const auto modes = std::span(all).subspan(first, std::min(modes_at_a_time, all.size() - first));
@@ -41,6 +43,7 @@ class EvanescentField {
         const MatrixXd transfer = Transfer::Map(guide.real_transfer(response).data(), probes_, amplitudes.rows());
         MatrixXd::Map(samples_.col(point).data(), probes_, amplitudes.cols()).noalias() += transfer * amplitudes;
       }
+      if (progress) progress("preparing the points", first + modes.size() - exact_modes, all.size() - exact_modes);
     }
   }
 
@@ -84,33 +87,59 @@ MatrixXd radiation_matrix(const Opening& opening, SlotOrders orders, std::span<c
   return sum;
 }
 
+class ModalModel {
+ public:
+  ModalModel(const SlottedBox& enclosure, const PlaneWave& wave, std::span<const FieldProbe> probes, double highest,
+             SlotOrders orders, const Progress& progress)
+      : conductivity_s_m_(enclosure.conductivity_s_m),
+        wave_(wave),
+        probes_(probes.size()),
+        opening_(enclosure.slot, orders, highest, progress),
+        box_(enclosure.box, enclosure.slot, orders, highest, true),
+        guide_(enclosure.box, modes(), probes),
+        evanescent_(enclosure, probes, orders, highest, modes().size(), progress) {}
+
+  [[nodiscard]] const std::vector<GuideMode>& modes() const { return box_.exact_modes(); }
+
+  [[nodiscard]] ProbeReadings read(std::span<const double> frequencies_hz, const Workers& workers) const {
+    ProbeReadings readings{probes_, std::vector<Complex>(probes_ * frequencies_hz.size())};
+    for_each_frequency(frequencies_hz.size(), workers, [&, response = Guide::Response()](std::size_t i) mutable {
+      const double wavenumber = wavenumber_per_m(frequencies_hz[i]);
+      guide_.respond(wavenumber, skin_depth_m(frequencies_hz[i], conductivity_s_m_), response);
+      const MatrixXcd inside = box_.at(wavenumber, VectorXcd::Map(response.reaction.data(), std::ssize(modes())));
+      const VectorXcd field =
+          opening_.solve(wavenumber, opening_.half_space(wavenumber), inside, opening_.drive(wave_, wavenumber));
+      VectorXcd::Map(readings.at(i).data(), static_cast<Index>(probes_)) = evanescent_.readings(wavenumber, field);
+      const VectorXcd amplitudes = box_.amplitudes(field);
+      guide_.add_readings(response, {amplitudes.data(), modes().size()}, readings.at(i));
+    });
+    return readings;
+  }
+
+ private:
+  double conductivity_s_m_;
+  PlaneWave wave_;
+  std::size_t probes_;
+  Opening opening_;
+  GuideReaction box_;
+  Guide guide_;
+  EvanescentField evanescent_;
+};
+
 }  // namespace
 }  // namespace slot
 
-ProbeReadings modal_field(const SlottedBox& enclosure, const PlaneWave& wave, std::span<const FieldProbe> probes,
-                          std::span<const double> frequencies_hz, SlotOrders orders, const Workers& workers) {
-  using namespace slot;
-  const double highest = wavenumber_per_m(std::ranges::max(frequencies_hz));
-  const Opening opening(enclosure.slot, orders, highest);
-  const GuideReaction box(enclosure.box, enclosure.slot, orders, highest, true);
-  const Guide guide(enclosure.box, box.exact_modes(), probes);
-  const EvanescentField evanescent(enclosure, probes, orders, highest, box.exact_modes().size());
-  const auto modes = static_cast<Index>(box.exact_modes().size());
-  const auto probe_count = static_cast<Index>(probes.size());
-
-  ProbeReadings readings{probes.size(), std::vector<Complex>(probes.size() * frequencies_hz.size())};
-  slot::for_each_frequency(
-      frequencies_hz.size(), workers, [&, response = slot::Guide::Response()](std::size_t i) mutable {
-        const double wavenumber = wavenumber_per_m(frequencies_hz[i]);
-        guide.respond(wavenumber, skin_depth_m(frequencies_hz[i], enclosure.conductivity_s_m), response);
-        const MatrixXcd inside = box.at(wavenumber, VectorXcd::Map(response.reaction.data(), modes));
-        const VectorXcd field =
-            opening.solve(wavenumber, opening.half_space(wavenumber), inside, opening.drive(wave, wavenumber));
-        VectorXcd::Map(readings.at(i).data(), probe_count) = evanescent.readings(wavenumber, field);
-        const VectorXcd amplitudes = box.amplitudes(field);
-        guide.add_readings(response, {amplitudes.data(), box.exact_modes().size()}, readings.at(i));
-      });
-  return readings;
+BoxModel modal_model(const SlottedBox& enclosure, const PlaneWave& wave, std::span<const FieldProbe> probes,
+                     double highest_hz, SlotOrders orders, const Progress& progress) {
+  const SlotOrders driven = slot::driven_orders(enclosure, wave, orders);
+  const auto model =
+      std::make_shared<const slot::ModalModel>(enclosure, wave, probes, wavenumber_per_m(highest_hz), driven, progress);
+  const double unknowns = driven.unknowns() * (enclosure.slot.thickness_m > 0 ? 2 : 1);
+  return {[model](std::span<const double> frequencies_hz, const Workers& workers) {
+            return model->read(frequencies_hz, workers);
+          },
+          slot::as_driven(model->modes()),
+          slot::guide_seconds(model->modes().size(), probes.size()) + unknowns * unknowns * (4e-8 + 6e-10 * unknowns)};
 }
 
 std::vector<SlotTransmission> slot_transmission(const Slot& slot, const PlaneWave& wave,
@@ -118,7 +147,7 @@ std::vector<SlotTransmission> slot_transmission(const Slot& slot, const PlaneWav
                                                 const Workers& workers) {
   using namespace slot;
   const double highest = wavenumber_per_m(std::ranges::max(frequencies_hz));
-  const Opening opening(slot, orders, highest);
+  const Opening opening(slot, orders, highest, workers.progress);
   const std::vector<QuadraturePoint> incidences =
       gauss_legendre(3 + static_cast<int>(0.7 * highest * std::hypot(slot.length_m, slot.width_m)), 0, 1);
   std::vector<SlotTransmission> transmissions(frequencies_hz.size());

@@ -1,6 +1,7 @@
 #include "cavistat/physics/slot/reaction.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <span>
 
@@ -26,7 +27,8 @@ struct TanhRule {
 
 TanhRule tanh_rule(int order) {
   constexpr double reach = 24.0;
-  TanhRule rule{.step = 4.0 / (6.0 + order), .points = {}, .roots = {}};
+  // The product of two polynomials turns by up to twice their order for each unit of z, and must not alias.
+  TanhRule rule{.step = 2.5 / (6.0 + order), .points = {}, .roots = {}};
   for (int i = 0; i * rule.step < reach; ++i) {
     rule.points.push_back(std::tanh((i + 0.5) * rule.step));
     rule.roots.push_back(1.0 / std::cosh((i + 0.5) * rule.step));
@@ -34,11 +36,16 @@ TanhRule tanh_rule(int order) {
   return rule;
 }
 
-void fill_chebyshev(double argument, std::vector<double>& values) {
-  values[0] = 1.0;
-  values[1] = argument;
-  for (std::size_t p = 2; p < values.size(); ++p) {
-    values[p] = 2.0 * argument * values[p - 1] - values[p - 2];
+/// The even degrees, then the odd ones, so that a loop over one parity is plain SIMD.
+using ByParity = std::array<std::vector<double>, 2>;
+
+void fill_chebyshev(double argument, ByParity& values) {
+  auto& [even, odd] = values;
+  even[0] = 1.0;
+  odd[0] = argument;
+  for (std::size_t half = 1; half < even.size(); ++half) {
+    even[half] = 2.0 * argument * odd[half - 1] - even[half - 1];
+    odd[half] = 2.0 * argument * even[half] - odd[half - 1];
   }
 }
 
@@ -46,18 +53,29 @@ void fill_chebyshev(double argument, std::vector<double>& values) {
 /// signs of the shift. The substitution t = shift / 2 + (1 - shift / 2) tanh z removes all four edge singularities.
 std::vector<double> correlations(std::size_t size, double shift, const TanhRule& rule) {
   const double overlap = 1.0 - shift / 2.0;
-  std::vector<double> sums(size * size, 0.0);
-  std::vector<double> ahead(size);
-  std::vector<double> behind(size);
+  const std::size_t half = (size + 1) / 2;
+  std::vector<double> lower(size * half, 0.0);
+  ByParity ahead{std::vector<double>(half), std::vector<double>(half)};
+  ByParity behind = ahead;
   for (std::size_t i = 0; i < rule.points.size(); ++i) {
     fill_chebyshev(overlap * rule.points[i] + shift / 2.0, ahead);
     fill_chebyshev(overlap * rule.points[i] - shift / 2.0, behind);
     const double root = rule.roots[i];
     const double weight = rule.step * root / (pi * pi * std::sqrt(2.0 * shift + overlap * overlap * root * root));
     for (std::size_t p = 0; p < size; ++p) {
-      for (std::size_t other = p % 2; other < size; other += 2) {
-        sums[p * size + other] += weight * (ahead[p] * behind[other] + behind[p] * ahead[other]);
-      }
+      const double* in_front = ahead[p % 2].data();
+      const double* in_rear = behind[p % 2].data();
+      const double front = weight * in_front[p / 2];
+      const double rear = weight * in_rear[p / 2];
+      double* row = &lower[p * half];
+      for (std::size_t other = 0; other <= p / 2; ++other)
+        row[other] += front * in_rear[other] + rear * in_front[other];
+    }
+  }
+  std::vector<double> sums(size * size, 0.0);
+  for (std::size_t p = 0; p < size; ++p) {
+    for (std::size_t other = p % 2; other <= p; other += 2) {
+      sums[p * size + other] = sums[other * size + p] = lower[p * half + other / 2];
     }
   }
   return sums;

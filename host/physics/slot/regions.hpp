@@ -8,6 +8,7 @@
 
 #include "cavistat/physics/constants.hpp"
 #include "cavistat/physics/slot/guide.hpp"
+#include "cavistat/physics/slot/mode_sums.hpp"
 #include "cavistat/physics/slot/small_system.hpp"
 #include "cavistat/physics/slot/smooth_reaction.hpp"
 
@@ -33,10 +34,11 @@ VectorXcd times(const RealMatrix& matrix, const VectorXcd& vector) {
 /// The reaction through a half space, whose kernel is exp(-j k R) / (2 pi R).
 class HalfSpace {
  public:
-  HalfSpace(const Slot& slot, SlotOrders orders, double highest_wavenumber)
+  HalfSpace(const Slot& slot, SlotOrders orders, double highest_wavenumber, const Progress& progress)
       : HalfSpace(offset_rule(x_axis(slot, orders)), offset_rule(y_axis(slot, orders)), orders,
                   {highest_wavenumber,
-                   5 + static_cast<int>(0.65 * highest_wavenumber * std::hypot(slot.length_m, slot.width_m))}) {}
+                   5 + static_cast<int>(0.65 * highest_wavenumber * std::hypot(slot.length_m, slot.width_m))},
+                  progress) {}
 
   void add_to(MatrixXcd& reaction, double wavenumber) const {
     stored_.add_to(reaction.real(), wavenumber);
@@ -44,10 +46,19 @@ class HalfSpace {
   }
 
  private:
-  HalfSpace(const AxisRule& in_x, const AxisRule& in_y, SlotOrders orders, const Interpolation& interpolation)
-      : stored_(in_x, in_y, orders, interpolation, [](double r, double k) { return std::cos(k * r) / (2.0 * pi * r); }),
-        radiated_(in_x, in_y, orders, interpolation,
-                  [](double r, double k) { return -std::sin(k * r) / (2.0 * pi * k * r); }) {}
+  HalfSpace(const AxisRule& in_x, const AxisRule& in_y, SlotOrders orders, const Interpolation& interpolation,
+            const Progress& progress)
+      : stored_(
+            in_x, in_y, orders, interpolation, [](double r, double k) { return std::cos(k * r) / (2.0 * pi * r); },
+            counter(progress, 0, interpolation.points())),
+        radiated_(
+            in_x, in_y, orders, interpolation, [](double r, double k) { return -std::sin(k * r) / (2.0 * pi * k * r); },
+            counter(progress, interpolation.points(), interpolation.points())) {}
+
+  static std::function<void()> counter(const Progress& progress, std::size_t done, std::size_t points) {
+    if (!progress) return {};
+    return [&progress, done, points]() mutable { progress("preparing the slot", ++done, 2 * points); };
+  }
 
   SmoothReaction stored_;
   SmoothReaction radiated_;
@@ -62,10 +73,7 @@ inline MatrixXd mode_projections(const Slot& slot, SlotOrders orders, std::span<
     const std::vector<double> in_x = x_axis(slot, orders).cosine_projections(mode.wavenumber_x);
     const std::vector<double> in_y = y_axis(slot, orders).cosine_projections(mode.wavenumber_y);
     for (const auto& [along_y, p, q] : basis) {
-      const double turn = mode.transverse_electric ? 1
-                          : along_y                ? mode.wavenumber_y / mode.wavenumber_x
-                                                   : -mode.wavenumber_x / mode.wavenumber_y;
-      *entry++ = turn * in_x[p] * in_y[q] / mode.cutoff;
+      *entry++ = projection_scale(mode, along_y) * in_x[p] * in_y[q];
     }
   }
   return projections;
@@ -75,9 +83,9 @@ inline MatrixXd mode_projections(const Slot& slot, SlotOrders orders, std::span<
 class GuideReaction {
  public:
   GuideReaction(const Box& guide, const Slot& slot, SlotOrders orders, double highest_wavenumber, bool shorted)
-      : modes_(guide_modes(guide, exact_mode_margin * highest_wavenumber)),
-        projections_(mode_projections(slot, orders, modes_)),
-        amplitudes_(projections_),
+      : modes_(guide_modes(guide, exact_mode_margin * highest_wavenumber, orders)),
+        unknowns_(orders.unknowns()),
+        sums_(slot, orders, modes_),
         evanescent_(spectral_rule(x_axis(slot, orders), guide.width_m, exact_mode_margin * highest_wavenumber,
                                   slot.width_m / 2.0),
                     spectral_rule(y_axis(slot, orders), guide.height_m, exact_mode_margin * highest_wavenumber,
@@ -91,21 +99,19 @@ class GuideReaction {
                       const double tangent = decay * guide.depth_m > saturated ? 1.0 : std::tanh(decay * guide.depth_m);
                       return shorted ? 1.0 / (tangent * decay) : tangent / decay;
                     }) {
-    for (Index mode = 0; mode < amplitudes_.cols(); ++mode) amplitudes_.col(mode) *= modes_[mode].normalisation;
-    tabulate_products();
+    tabulate_products(slot, orders);
   }
 
   [[nodiscard]] const std::vector<GuideMode>& exact_modes() const { return modes_; }
 
   /// Of the exact modes, for a field in the slot.
-  [[nodiscard]] VectorXcd amplitudes(const VectorXcd& field) const { return times(amplitudes_.transpose(), field); }
+  [[nodiscard]] VectorXcd amplitudes(const VectorXcd& field) const { return sums_.amplitudes(field); }
 
   /// Given the reaction of each exact mode.
   [[nodiscard]] MatrixXcd at(double wavenumber, const VectorXcd& reactions) const {
-    MatrixXcd sum = MatrixXcd::Zero(amplitudes_.rows(), amplitudes_.rows());
+    MatrixXcd sum = MatrixXcd::Zero(unknowns_, unknowns_);
     if (mode_products_.empty()) {
-      sum.real() = MatrixXd(amplitudes_ * reactions.real().asDiagonal()) * projections_.transpose();
-      sum.imag() = MatrixXd(amplitudes_ * reactions.imag().asDiagonal()) * projections_.transpose();
+      sums_.add_reactions(reactions, sum);
     } else {
       mode_products_.add_to(sum.real(), reactions.real());
       mode_products_.add_to(sum.imag(), reactions.imag());
@@ -115,21 +121,26 @@ class GuideReaction {
   }
 
  private:
-  /// While the table stays in the cache, it halves the work at each frequency.
-  void tabulate_products() {
+  /// While the table stays in the cache, it is the quicker way to sum.
+  void tabulate_products(const Slot& slot, SlotOrders orders) {
     constexpr Index most_entries = 1 << 15;
-    const Index size = amplitudes_.rows();
-    if (size * (size + 1) / 2 * amplitudes_.cols() > most_entries) return;
-    MatrixXd triangles(size * (size + 1) / 2, amplitudes_.cols());
-    for (Index i = 0, next = 0; i < size; ++i) {
-      for (Index j = 0; j <= i; ++j) triangles.row(next++) = amplitudes_.row(i).cwiseProduct(projections_.row(j));
+    const Index entries = unknowns_ * (unknowns_ + 1) / 2;
+    if (entries * std::ssize(modes_) > most_entries) return;
+    const MatrixXd projections = mode_projections(slot, orders, modes_);
+    MatrixXd triangles(entries, projections.cols());
+    for (Index mode = 0; mode < projections.cols(); ++mode) {
+      for (Index i = 0, next = 0; i < unknowns_; ++i) {
+        for (Index j = 0; j <= i; ++j) {
+          triangles(next++, mode) = modes_[mode].normalisation * projections(i, mode) * projections(j, mode);
+        }
+      }
     }
     mode_products_ = SymmetricTerms(triangles);
   }
 
   std::vector<GuideMode> modes_;
-  MatrixXd projections_;
-  MatrixXd amplitudes_;
+  Index unknowns_;
+  ModeSums sums_;
   SmoothReaction evanescent_;
   SymmetricTerms mode_products_;
 };
@@ -190,8 +201,8 @@ class Passage {
 /// A slot in its wall, with the half space before it.
 class Opening {
  public:
-  Opening(const Slot& slot, SlotOrders orders, double highest_wavenumber)
-      : slot_(slot), orders_(orders), half_space_(slot, orders, highest_wavenumber) {
+  Opening(const Slot& slot, SlotOrders orders, double highest_wavenumber, const Progress& progress)
+      : slot_(slot), orders_(orders), half_space_(slot, orders, highest_wavenumber, progress) {
     // A wall far thinner than the slot is narrow changes nothing, but would ruin the passage's conditioning.
     constexpr double thinnest = 1e-6;
     if (slot.thickness_m > thinnest * std::min(slot.length_m, slot.width_m)) {

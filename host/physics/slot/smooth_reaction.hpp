@@ -82,9 +82,10 @@ class SymmetricTerms {
 /// precision at low frequencies, where it alone holds the currents that carry no charge.
 class SmoothReaction {
  public:
+  /// `point_done` is called after each point of the interpolation.
   template <class Kernel>
   SmoothReaction(const AxisRule& in_x, const AxisRule& in_y, SlotOrders orders, Interpolation interpolation,
-                 const Kernel& kernel)
+                 const Kernel& kernel, const std::function<void()>& point_done = {})
       : interpolation_(std::move(interpolation)) {
     const std::vector<BasisFunction> basis = basis_functions(orders);
     MatrixXd charge(orders.unknowns() * (orders.unknowns() + 1) / 2, interpolation_.points());
@@ -94,6 +95,7 @@ class SmoothReaction {
       const Reaction reaction = react(in_x, in_y, basis, [&](double radius) { return kernel(radius, wavenumber); });
       charge.col(i) = VectorXd::Map(reaction.charge.data(), charge.rows());
       field.col(i) = VectorXd::Map(reaction.field.data(), charge.rows());
+      if (point_done) point_done();
     }
     charge_ = SymmetricTerms(charge);
     field_ = SymmetricTerms(field);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <span>
 #include <sstream>
 
 #include "tests/support/program.hpp"
@@ -116,6 +117,39 @@ TEST(Shielding, ThreadsDoNotChangeTheResult) {
   const test::Outcome single = shielding(flags + "1");
   EXPECT_EQ(single.numbers("se_db").size(), 63U);
   EXPECT_EQ(single.out, shielding(flags + "3").out);
+}
+
+TEST(Shielding, ReportsTheFirstResonanceThatTheSweepStepsOver) {
+  const std::string flags = jeong + "--conductivity 5.8e7 --point 225,60,140mm --frequency 0.2GHz:1GHz:10MHz";
+  const test::Outcome outcome = shielding(flags);
+  ASSERT_EQ(outcome.numbers("se_db").size(), 81);
+  EXPECT_NEAR(outcome.numbers("se_min_db")[51], -35, 1);
+  EXPECT_NEAR(outcome.numbers("se_min_frequency_hz")[51], 706.3e6, 0.1e6);
+  EXPECT_GT(outcome.numbers("v_end_max_v")[51], 100 * outcome.numbers("v_end_v")[51]);
+  EXPECT_EQ(outcome.numbers("se_min_db")[50], outcome.numbers("se_db")[50]);
+  const std::vector<std::string> statuses = outcome.texts("status");
+  EXPECT_THAT(std::span(statuses).subspan(50, 3), ElementsAre("ok", "resonance_in_step", "ok"));
+  EXPECT_THAT(outcome.err, HasSubstr("between the steps the shielding falls to -3"));
+  EXPECT_EQ(shielding(flags + " --search 0").texts("status")[51], "ok");
+}
+
+TEST(Shielding, StatusesNameEachConditionOfTheModels) {
+  const std::vector<std::pair<std::string, std::string>> cases{
+      {"--slot 50x5mm --frequency 1GHz", "ok"},
+      {"--slot 50x5mm --frequency 0.2GHz", "small_box"},
+      {"--slot 50x5mm --frequency 1GHz --point 150,60,2mm", "near_slot"},
+      {"--slot 50x5mm --frequency 1GHz --incidence 85deg", "grazing"},
+      {"--slot 50x5mm --frequency 1GHz --conductivity 1e4 --thickness 0.1mm", "leaky_walls"},
+      {"--slot 50x30mm --frequency 1GHz --method line", "wide_slot"},
+      {"--slot 50x5mm --frequency 1.4GHz --method line --modes 1", "ok"},
+      {"--slot 50x5mm --frequency 1.4GHz --method line --modes 1 --slot-at 100,60mm", "modes_left_out"},
+      {jeong + "--frequency 10GHz", "thick_substrate"},
+      {"--slot 50x5mm --frequency 1GHz --method balance", "under_moded"},
+      {"--slot 50x5mm --frequency 10GHz --method balance --conductivity 1e3", "ok"},
+      {"--slot 50x5mm --frequency 10GHz --method balance --conductivity 1e3 --point 150,60,10mm", "direct_field"},
+      {"--slot 50x5mm --frequency 3GHz,0.5GHz,0.6GHz --search 2", "not_searched"},
+  };
+  for (const auto& [flags, status] : cases) EXPECT_EQ(shielding(flags).texts("status").at(0), status) << flags;
 }
 
 TEST(Shielding, NamesTheFlagAndTheCause) {

@@ -20,8 +20,9 @@ const SlottedBox off_centre{box, {0.06, 0.025, 0.21, 0.04, 2e-3}};
 
 std::vector<Complex> read(const SlottedBox& enclosure, const PlaneWave& wave, const std::vector<FieldProbe>& probes,
                           const std::vector<double>& frequencies_hz, int refinement = 0) {
-  return modal_field(enclosure, wave, probes, frequencies_hz,
-                     slot_orders(enclosure.slot, std::ranges::max(frequencies_hz), refinement))
+  const double highest_hz = std::ranges::max(frequencies_hz);
+  return modal_model(enclosure, wave, probes, highest_hz, slot_orders(enclosure.slot, highest_hz, refinement))
+      .read(frequencies_hz, {})
       .values;
 }
 
@@ -134,6 +135,35 @@ TEST(ModalField, TreatsXAndYAlike) {
   EXPECT_LT(size({own[0] - image[1], own[1] - image[0], own[2] - image[2]}), 1e-9 * size(own));
 }
 
+/// A slot a nanometre off the centre has no symmetry to use. It also has too many modes to tabulate, where the centred
+/// one has few enough, so the two ways to sum them face each other.
+TEST(ModalField, IsTheSameWithAndWithoutSymmetry) {
+  for (const PlaneWave& wave : {PlaneWave{}, {0, 0, pi / 2}, {0.5, 0, 0}, {0.5, pi / 2, 0}, {0, 0, 0.4}}) {
+    for (const Slot& slot : {Slot{0.1, 0.03, 0.15, 0.06}, Slot{0.02, 0.07, 0.15, 0.06, 3e-3}}) {
+      Slot shifted = slot;
+      shifted.centre_x_m += 1e-9;
+      shifted.centre_y_m += 1e-9;
+      const Field own = field_at({box, slot, 1e6}, wave, {0.1, 0.07, 0.1}, 5.3e9);
+      const Field whole = field_at({box, shifted, 1e6}, wave, {0.1, 0.07, 0.1}, 5.3e9);
+      EXPECT_LT(size({own[0] - whole[0], own[1] - whole[1], own[2] - whole[2]}), 1e-5 * size(own));
+    }
+  }
+}
+
+TEST(ModalField, DrivesOnlyTheResonancesOfItsSymmetry) {
+  const Slot slot{0.05, 0.005, 0.15, 0.06};
+  const BoxModel model = modal_model({box, slot}, {}, {}, 4e9, slot_orders(slot, 4e9));
+  std::vector<double> expected_hz;
+  for (const BoxResonance& each : box_resonances(box, 1e9, 4e9)) {
+    const bool repeated = !expected_hz.empty() && expected_hz.back() == each.frequency_hz;
+    if (each.half_waves[0] % 2 == 1 && each.half_waves[1] % 2 == 0 && !repeated)
+      expected_hz.push_back(each.frequency_hz);
+  }
+  const std::vector<double> found_hz = driven_resonances_hz(model.modes, box.depth_m, 1e9, expected_hz.size());
+  ASSERT_GT(found_hz.size(), 20);
+  for (std::size_t i = 0; i < found_hz.size(); ++i) EXPECT_NEAR(found_hz[i], expected_hz[i], 1e-3);
+}
+
 TEST(ModalField, AnOpenFaceReflectsAsAShortedGuide) {
   // With the whole front wall open and a wavelength far smaller than it, the field inside is the standing wave.
   const SlottedBox open{{0.2, 0.2, 0.05}, {0.2, 0.2, 0.1, 0.1}};
@@ -174,7 +204,7 @@ TEST(ModalField, StopsWhenItsProgressThrows) {
   const Workers cancelling{2, [](std::string_view, std::size_t done, std::size_t total) {
                              if (done < total) throw std::runtime_error("cancelled");
                            }};
-  EXPECT_THROW(modal_field(off_centre, {}, {}, frequencies_hz, {2, 2}, cancelling), std::runtime_error);
+  EXPECT_THROW(modal_model(off_centre, {}, {}, 1e9, {2, 2}).read(frequencies_hz, cancelling), std::runtime_error);
 }
 
 TEST(ModalField, IsFiniteAtCutoffAndAtResonance) {

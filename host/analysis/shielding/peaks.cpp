@@ -1,0 +1,188 @@
+#include "cavistat/analysis/shielding/peaks.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace cavistat::shielded {
+namespace {
+
+/// Frequencies closer than this share are the same.
+constexpr double finest_share = 1e-13;
+
+/// The samples so far, in ascending frequency.
+class Response {
+ public:
+  Response(const PeakSearch& search, std::vector<Sample> known) : search_(search), samples_(std::move(known)) {
+    std::erase_if(samples_, [&](const Sample& each) { return each.frequency_hz > search.high_hz; });
+    put_in_order();
+  }
+
+  [[nodiscard]] const std::vector<Sample>& samples() const { return samples_; }
+
+  physics::ProbeReadings add(std::span<const double> frequencies_hz) {
+    physics::ProbeReadings readings = search_.read(frequencies_hz);
+    for (std::size_t i = 0; i < frequencies_hz.size(); ++i)
+      samples_.push_back(search_.sample(frequencies_hz[i], readings.at(i)));
+    put_in_order();
+    return readings;
+  }
+
+  [[nodiscard]] bool is_local_maximum(std::size_t index, std::size_t level) const {
+    const std::vector<double>& own = samples_[index].levels;
+    if (!(own[level] > samples_[index - 1].levels[level] && own[level] >= samples_[index + 1].levels[level]))
+      return false;
+    // A level that symmetry makes zero is only rounding, which has maxima everywhere.
+    return own[level] > std::max(1e-14, 1e-10 * std::ranges::max(own));
+  }
+
+  /// Whether the level falls by 1 dB, or the range ends, on both sides before it rises higher.
+  [[nodiscard]] bool stands_out(std::size_t index, std::size_t level) const {
+    constexpr double one_db_down = 0.891;
+    const double top = samples_[index].levels[level];
+    const auto falls = [&](auto next, auto end) {
+      next = std::find_if(next, end, [&](const Sample& each) {
+        return each.levels[level] > top || each.levels[level] < one_db_down * top;
+      });
+      return next == end || next->levels[level] < top;
+    };
+    const auto at = samples_.begin() + static_cast<std::ptrdiff_t>(index);
+    return falls(at + 1, samples_.end()) && falls(std::make_reverse_iterator(at), samples_.rend());
+  }
+
+ private:
+  void put_in_order() {
+    std::ranges::stable_sort(samples_, {}, &Sample::frequency_hz);
+    const auto repeats = std::ranges::unique(samples_, [](const Sample& low, const Sample& high) {
+      return high.frequency_hz - low.frequency_hz <= finest_share * low.frequency_hz;
+    });
+    samples_.erase(repeats.begin(), repeats.end());
+  }
+
+  const PeakSearch& search_;
+  std::vector<Sample> samples_;
+};
+
+struct Pursuit {
+  double closed_hz;
+  double centre_hz;
+  double step_hz;
+};
+
+/// In steps from the middle of three readings, from `first` on, by least squares over the probes.
+std::complex<double> pole_of(physics::ProbeReadings& readings, std::size_t first) {
+  std::complex<double> projection;
+  double norm = 0;
+  for (std::size_t probe = 0; probe < readings.probes; ++probe) {
+    const std::complex<double> below = readings.at(first)[probe];
+    const std::complex<double> above = readings.at(first + 2)[probe];
+    const std::complex<double> curvature = above - 2.0 * readings.at(first + 1)[probe] + below;
+    projection += std::conj(curvature) * (above - below);
+    norm += std::norm(curvature);
+  }
+  return projection / norm;
+}
+
+/// Gives the frequencies at which the pursuits ended.
+std::vector<double> follow_resonances(const PeakSearch& search, Response& response) {
+  constexpr int most_rounds = 6;
+  constexpr double first_step = 1e-5;
+  constexpr double farthest = 0.05;
+  std::vector<Pursuit> pursuits;
+  pursuits.reserve(search.resonances_hz.size());
+  // With perfect walls the closed box's own frequency is singular, so the first three straddle it.
+  for (const double closed_hz : search.resonances_hz)
+    pursuits.push_back({closed_hz, closed_hz * (1 - first_step / 2), closed_hz * first_step});
+  std::vector<double> ends_hz;
+  for (int round = 1; round <= most_rounds; ++round) {
+    std::erase_if(pursuits, [&](const Pursuit& each) {
+      return each.centre_hz <= search.low_hz || each.centre_hz >= search.high_hz;
+    });
+    std::vector<double> frequencies_hz;
+    for (auto& [closed_hz, centre_hz, step_hz] : pursuits) {
+      step_hz = std::min({step_hz, (centre_hz - search.low_hz) / 2, (search.high_hz - centre_hz) / 2});
+      frequencies_hz.insert(frequencies_hz.end(), {centre_hz - step_hz, centre_hz, centre_hz + step_hz});
+    }
+    physics::ProbeReadings readings = response.add(frequencies_hz);
+    std::vector<Pursuit> unfinished;
+    for (std::size_t i = 0; i < pursuits.size(); ++i) {
+      const auto [closed_hz, centre_hz, step_hz] = pursuits[i];
+      const std::complex<double> move_hz = step_hz * pole_of(readings, 3 * i);
+      if (!(std::abs(centre_hz + move_hz - closed_hz) < farthest * closed_hz)) continue;
+      const double half_width_hz = std::max(std::abs(move_hz.imag()), 10 * finest_share * closed_hz);
+      if (round == most_rounds || (std::abs(move_hz.real()) < half_width_hz / 2 && step_hz < 3 * half_width_hz)) {
+        ends_hz.push_back(centre_hz + move_hz.real());
+      } else {
+        unfinished.push_back(
+            {closed_hz, centre_hz + move_hz.real(), std::max(half_width_hz, std::abs(move_hz.real()) / 20)});
+      }
+    }
+    pursuits = std::move(unfinished);
+  }
+  return ends_hz;
+}
+
+/// Also just inside both ends, so that a peak beside an end shows as a local maximum.
+void fill_gaps(const PeakSearch& search, const std::vector<Sample>& samples, std::vector<double>& frequencies_hz) {
+  constexpr double widest_gap = 0.02;
+  constexpr double inside = 1e-7;
+  frequencies_hz.insert(frequencies_hz.end(),
+                        {search.low_hz * (1 + inside), search.high_hz * (1 - inside), search.high_hz});
+  for (std::size_t i = 0; i < samples.size(); ++i) {
+    const double low_hz = std::max(samples[i].frequency_hz, search.quiet_below_hz);
+    const double ratio = (i + 1 < samples.size() ? samples[i + 1].frequency_hz : search.high_hz) / low_hz;
+    const auto parts = static_cast<int>(std::ceil(std::log(ratio) / widest_gap));
+    for (int part = 1; part < parts; ++part) frequencies_hz.push_back(low_hz * std::pow(ratio, 1.0 * part / parts));
+  }
+  std::erase_if(frequencies_hz, [&](double each) { return each < search.low_hz || each > search.high_hz; });
+}
+
+/// Adds the frequencies that would place the maximum in the middle of three samples better, if it needs any.
+void refine(std::span<const Sample> three, std::size_t level, std::vector<double>& frequencies_hz) {
+  constexpr double least_gain = 1e-3;  // in power
+  const double centre_hz = three[1].frequency_hz;
+  const auto offset_hz = [&](std::size_t side) { return three[side].frequency_hz - centre_hz; };
+  const auto rise = [&](std::size_t side) {
+    return std::pow(three[1].levels[level] / three[side].levels[level], 2) - 1;
+  };
+  const double curvature = (rise(2) / offset_hz(2) - rise(0) / offset_hz(0)) / (offset_hz(2) - offset_hz(0));
+  const double vertex_hz = (offset_hz(2) - rise(2) / offset_hz(2) / curvature) / 2;
+  const auto propose = [&](double move_hz) {
+    if (std::abs(move_hz) > 2 * finest_share * centre_hz) frequencies_hz.push_back(centre_hz + move_hz);
+  };
+  if (curvature * vertex_hz * vertex_hz > least_gain) propose(vertex_hz);
+  // A neighbour far down the flank says little of the top.
+  for (const std::size_t side : {0, 2}) {
+    if (rise(side) > 3) propose(offset_hz(side) * std::clamp(1 / std::sqrt(rise(side)), 0.01, 0.5));
+  }
+}
+
+}  // namespace
+
+std::vector<std::vector<Sample>> find_peaks(const PeakSearch& search, std::vector<Sample> known) {
+  constexpr int most_rounds = 40;
+  Response response(search, std::move(known));
+  const std::vector<Sample>& samples = response.samples();
+  std::vector<double> frequencies_hz = follow_resonances(search, response);
+  fill_gaps(search, samples, frequencies_hz);
+
+  std::vector<std::vector<Sample>> peaks(samples.front().levels.size());
+  for (int round = 0; round < most_rounds && !frequencies_hz.empty(); ++round) {
+    response.add(frequencies_hz);
+    frequencies_hz.clear();
+    for (std::size_t i = 1; i + 1 < samples.size(); ++i) {
+      // The levels mostly peak together, so one of them at a time gets new samples here.
+      const std::size_t before = frequencies_hz.size();
+      for (std::size_t level = 0; level < peaks.size() && frequencies_hz.size() == before; ++level) {
+        if (response.is_local_maximum(i, level)) refine(std::span(samples).subspan(i - 1, 3), level, frequencies_hz);
+      }
+    }
+  }
+  for (std::size_t i = 1; i + 1 < samples.size(); ++i) {
+    for (std::size_t level = 0; level < peaks.size(); ++level) {
+      if (response.is_local_maximum(i, level) && response.stands_out(i, level)) peaks[level].push_back(samples[i]);
+    }
+  }
+  return peaks;
+}
+
+}  // namespace cavistat::shielded
