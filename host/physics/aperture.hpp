@@ -1,16 +1,21 @@
-// An aperture in a thin, perfectly conducting wall, solved by the method of moments and reduced to loss channels.
+// An aperture in a thin, perfectly conducting wall, reduced to loss channels.
 //
-//  1. The magnetic current is expanded in Rao-Wilton-Glisson functions on a triangular mesh that is graded towards the
-//     rim. Mirror symmetry splits the problem in four, each on a quarter of the aperture (aperture/mesh.hpp).
+//  1. The magnetic current is expanded in Rao-Wilton-Glisson functions on a triangular mesh (aperture/mesh.hpp) or, on
+//     a larger rectangle, in polynomials (aperture/polynomials.hpp). Mirror symmetry splits the problem in four.
 //  2. Galerkin testing gives the admittance G + jB that the current sees in one half space (aperture/admittance.hpp).
 //  3. The solutions of B m = x G m are independent channels. One with reactance x transmits T = 1 / (1 + x^2).
-//  4. The error falls as the square of the cell size, so a second mesh of twice that size both removes most of it and
-//     says how large it was.
+//  4. A second, coarser solution says how large the error is. A mesh's error falls as the square of the cell size, so
+//     there it also removes most of it.
+//
+// Beyond the reach of that, a long slot is extended from shorter ones, and a wide aperture passes to its limit
+// (aperture/large_limit.hpp).
 #pragma once
 
 #include <string>
 #include <string_view>
 #include <vector>
+
+#include "cavistat/core/progress.hpp"
 
 namespace cavistat::physics {
 
@@ -35,20 +40,37 @@ struct Aperture {
 inline constexpr int default_cells_per_wavelength = 10;
 inline constexpr int most_aperture_unknowns = 12000;
 
-/// Throws UsageError, with the cause, unless aperture_channels() can solve this case. It takes no time.
-void check_aperture(const Aperture& aperture, double frequency_hz, int cells_per_wavelength);
+/// Channels under this share of the strongest one's transmission are left out.
+inline constexpr double least_relative_transmission = 1e-4;
 
-struct ApertureChannels {
-  /// The strongest channel first. Those under 1e-4 of its transmission are left out.
-  std::vector<double> reactances;
-  /// The relative change in the total transmission from the finer mesh to the extrapolated result.
-  double mesh_error = 0;
-  int unknowns = 0;  ///< of the finer mesh
+struct ApertureSolver {
+  /// An aperture under a wavelength across gets about this many from its centre to its rim.
+  int cells_per_wavelength = default_cells_per_wavelength;
+  bool mesh_only = false;  ///< otherwise the model is chosen by the aperture's size in wavelengths
+  int threads = 1;
+  Progress progress = {};
 };
 
-/// An aperture under a wavelength across gets about `cells_per_wavelength` cells from its centre to its rim.
-ApertureChannels aperture_channels(const Aperture& aperture, double frequency_hz,
-                                   int cells_per_wavelength = default_cells_per_wavelength, int threads = 1);
+struct ApertureChannels {
+  std::vector<double> reactances;  ///< the strongest channel first
+  double mesh_error = 0;  ///< a cautious estimate of the relative error in the total transmission, of any model
+  int unknowns = 0;       ///< of the largest problem that was solved
+  std::string_view model = "mesh";  ///< or "polynomials", "long_slot" or "large_limit"
+};
+
+/// Throws UsageError, with the cause, unless aperture_channels() can solve this case. It takes no time.
+void check_aperture(const Aperture& aperture, double frequency_hz, const ApertureSolver& solver);
+
+ApertureChannels aperture_channels(const Aperture& aperture, double frequency_hz, const ApertureSolver& solver);
+
+/// These two use the mesh alone.
+inline void check_aperture(const Aperture& aperture, double frequency_hz, int cells_per_wavelength) {
+  check_aperture(aperture, frequency_hz, {cells_per_wavelength, true});
+}
+inline ApertureChannels aperture_channels(const Aperture& aperture, double frequency_hz,
+                                          int cells_per_wavelength = default_cells_per_wavelength, int threads = 1) {
+  return aperture_channels(aperture, frequency_hz, {cells_per_wavelength, true, threads});
+}
 
 constexpr double channel_transmission(double reactance) { return 1 / (1 + reactance * reactance); }
 

@@ -76,7 +76,8 @@ void add_reactions(const Cell& test, const Cell& source, const Reactions& reacti
 }
 
 /// Integrates each pair of cells once, and adds the transpose for the other order.
-void fill_susceptance(const Mesh& mesh, const std::vector<Unknowns>& unknowns, int threads, Admittance& admittance) {
+void fill_susceptance(const Mesh& mesh, const std::vector<Unknowns>& unknowns, int threads, const Progress& progress,
+                      Admittance& admittance) {
   constexpr double scale_s = mirrors * 2 / (4 * pi * vacuum_impedance_ohm);
   std::vector<Triangle> images;
   for (const Cell& cell : mesh.cells) {
@@ -86,19 +87,24 @@ void fill_susceptance(const Mesh& mesh, const std::vector<Unknowns>& unknowns, i
     admittance[block].susceptance.setZero(unknowns[block].count, unknowns[block].count);
   }
   const auto cells = static_cast<int>(mesh.cells.size());
+  const int slab = 16 * threads;
+  for (int first = 0; first < cells; first += slab) {
+    const int end = std::min(cells, first + slab);
 #pragma omp parallel for ordered schedule(dynamic) num_threads(threads)
-  for (int test = 0; test < cells; ++test) {
-    std::vector<std::array<Reactions, mirrors>> reactions(test + 1);
-    for (int source = 0; source <= test; ++source) {
-      reactions[source] = reactions_of(images[mirrors * test], &images[mirrors * source]);
-    }
-#pragma omp ordered
-    for (int block = 0; block < mirrors; ++block) {
+    for (int test = first; test < end; ++test) {
+      std::vector<std::array<Reactions, mirrors>> reactions(test + 1);
       for (int source = 0; source <= test; ++source) {
-        add_reactions(mesh.cells[test], mesh.cells[source], reactions[source][block],
-                      source == test ? scale_s / 2 : scale_s, unknowns[block], admittance[block].susceptance);
+        reactions[source] = reactions_of(images[mirrors * test], &images[mirrors * source]);
+      }
+#pragma omp ordered
+      for (int block = 0; block < mirrors; ++block) {
+        for (int source = 0; source <= test; ++source) {
+          add_reactions(mesh.cells[test], mesh.cells[source], reactions[source][block],
+                        source == test ? scale_s / 2 : scale_s, unknowns[block], admittance[block].susceptance);
+        }
       }
     }
+    if (progress) progress("aperture: near field", std::size_t{1} * end * end, std::size_t{1} * cells * cells);
   }
   for (AdmittanceBlock& block : admittance) block.susceptance += block.susceptance.transpose().eval();
 }
@@ -147,7 +153,8 @@ std::array<std::array<Point, 3>, mirrors> transforms_of(const Triangle& triangle
 }
 
 /// G is the integral over the sphere of the transverse part of the transforms, over 8 pi^2 eta.
-void fill_radiation(const Mesh& mesh, const std::vector<Unknowns>& unknowns, int threads, Admittance& admittance) {
+void fill_radiation(const Mesh& mesh, const std::vector<Unknowns>& unknowns, int threads, const Progress& progress,
+                    Admittance& admittance) {
   std::vector<Triangle> triangles;
   double radius = 0;
   for (const Cell& cell : mesh.cells) {
@@ -157,8 +164,7 @@ void fill_radiation(const Mesh& mesh, const std::vector<Unknowns>& unknowns, int
   const std::vector<Direction> directions = octant_directions(radius);
   const auto count = static_cast<int>(directions.size());
   for (int block = 0; block < mirrors; ++block) admittance[block].radiation.setZero(unknowns[block].count, 2 * count);
-#pragma omp parallel for num_threads(threads)
-  for (int d = 0; d < count; ++d) {
+  const auto fill_direction = [&](int d) {
     const auto [azimuth, cosine, weight] = directions[d];
     const double scale = mirrors * std::sqrt(weight / (pi * pi * vacuum_impedance_ohm));
     for (std::size_t c = 0; c < mesh.cells.size(); ++c) {
@@ -173,16 +179,23 @@ void fill_radiation(const Mesh& mesh, const std::vector<Unknowns>& unknowns, int
         }
       }
     }
+  };
+  const int slab = 64 * threads;
+  for (int first = 0; first < count; first += slab) {
+    const int end = std::min(count, first + slab);
+#pragma omp parallel for num_threads(threads)
+    for (int d = first; d < end; ++d) fill_direction(d);
+    if (progress) progress("aperture: far field", end, count);
   }
 }
 
 }  // namespace
 
-Admittance half_space_admittance(const Mesh& mesh, int threads) {
+Admittance half_space_admittance(const Mesh& mesh, int threads, const Progress& progress) {
   const std::vector<Unknowns> unknowns{{mesh, 0}, {mesh, 1}, {mesh, 2}, {mesh, 3}};
   Admittance admittance;
-  fill_susceptance(mesh, unknowns, threads, admittance);
-  fill_radiation(mesh, unknowns, threads, admittance);
+  fill_susceptance(mesh, unknowns, threads, progress, admittance);
+  fill_radiation(mesh, unknowns, threads, progress, admittance);
   return admittance;
 }
 

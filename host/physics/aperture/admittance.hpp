@@ -25,9 +25,9 @@ struct AdmittanceBlock {
 using Admittance = std::array<AdmittanceBlock, 4>;
 
 /// The result does not depend on `threads`.
-Admittance half_space_admittance(const Mesh& mesh, int threads);
+Admittance half_space_admittance(const Mesh& mesh, int threads, const Progress& progress = {});
 
 /// The x of B m = x G m for every m that radiates, the least in magnitude first.
-std::vector<double> channel_reactances(Admittance admittance, int threads);
+std::vector<double> channel_reactances(Admittance admittance, int threads, const Progress& progress = {});
 
 }  // namespace cavistat::physics::aperture_mesh

@@ -40,12 +40,16 @@ Eigen::VectorXd inverse_reactances(AdmittanceBlock& block) {
 
 }  // namespace
 
-std::vector<double> channel_reactances(Admittance admittance, int threads) {
+std::vector<double> channel_reactances(Admittance admittance, int threads, const Progress& progress) {
   std::array<Eigen::VectorXd, std::tuple_size_v<Admittance>> inverses;
+  for (std::size_t first = 0; first < inverses.size(); first += threads) {
+    const std::size_t end = std::min(inverses.size(), first + threads);
 #pragma omp parallel for num_threads(threads)
-  for (std::size_t block = 0; block < inverses.size(); ++block) {
-    omp_set_num_threads(1);  // inside this loop alone: Eigen's own threads would change the order of its sums
-    inverses[block] = inverse_reactances(admittance[block]);
+    for (std::size_t block = first; block < end; ++block) {
+      omp_set_num_threads(1);  // inside this loop alone: Eigen's own threads would change the order of its sums
+      inverses[block] = inverse_reactances(admittance[block]);
+    }
+    if (progress) progress("aperture: channels", end, inverses.size());
   }
 
   std::vector<double> reactances;

@@ -5,7 +5,9 @@
 #include <cmath>
 
 #include "cavistat/core/error.hpp"
+#include "cavistat/physics/aperture/large_limit.hpp"
 #include "cavistat/physics/aperture/mesh.hpp"
+#include "cavistat/physics/aperture/polynomials.hpp"
 #include "cavistat/physics/constants.hpp"
 #include "tests/support/errors.hpp"
 
@@ -177,6 +179,76 @@ TEST(ApertureSolver, RefusesWhatItCannotSolve) {
   EXPECT_THAT(refusal(Aperture::rectangle(1, 1e-5)), HasSubstr("times as long as it is wide"));
   EXPECT_THAT(refusal(Aperture::rectangle(1, 0)), HasSubstr("positive size"));
   EXPECT_THAT(refusal(Aperture::circle(1), 3), HasSubstr("at least 4 cells"));
+}
+
+/// The ratios of the sum of T and of the sum of T^2, which set the mean and the spread of Q.
+std::array<double, 2> compared(const Aperture& aperture, const ApertureChannels& ours,
+                               const ApertureChannels& reference) {
+  const auto squares = [](const ApertureChannels& channels) {
+    double sum = 0;
+    for (const double reactance : channels.reactances) sum += std::pow(channel_transmission(reactance), 2);
+    return sum;
+  };
+  const std::array ratios{total_transmission(ours.reactances) / total_transmission(reference.reactances),
+                          squares(ours) / squares(reference)};
+  std::printf("%s: %s over %s %.4f and %.4f, stated error %.4f\n", aperture.name().c_str(), ours.model.data(),
+              reference.model.data(), ratios[0], ratios[1], ours.mesh_error);
+  return ratios;
+}
+
+TEST(ApertureModels, PolynomialsAgreeWithTheMeshChannelByChannel) {
+  for (const Aperture& aperture : {Aperture::rectangle(1.0167, 1.0167), Aperture::rectangle(0.05, 1.7)}) {
+    const ApertureChannels mesh = aperture_channels(aperture, frequency_hz);
+    const ApertureChannels polynomials = polynomial_channels(aperture, frequency_hz, 1, {});
+    EXPECT_NEAR(compared(aperture, polynomials, mesh)[0], 1, 0.004);
+    for (std::size_t n = 0; channel_transmission(mesh.reactances.at(n)) > 0.01; ++n) {
+      EXPECT_NEAR(channel_transmission(polynomials.reactances.at(n)), channel_transmission(mesh.reactances[n]), 0.01);
+    }
+  }
+}
+
+TEST(ApertureModels, TheLargeLimitAgreesWithTheMomentMethodWithinItsStatedError) {
+  for (const Aperture& aperture :
+       {Aperture::rectangle(2, 2), Aperture::rectangle(2.25, 8), Aperture::rectangle(3, 6.67),
+        Aperture::rectangle(6.75, 6.75), Aperture::circle(3)}) {
+    const ApertureChannels limit = large_limit_channels(aperture, frequency_hz);
+    const bool circle = aperture.shape == Aperture::Shape::circle;
+    const auto [total, squares] = compared(
+        aperture, limit,
+        circle ? aperture_channels(aperture, frequency_hz, 5) : polynomial_channels(aperture, frequency_hz, 1, {}));
+    EXPECT_NEAR(total, 1, std::min(limit.mesh_error, 0.01));
+    EXPECT_NEAR(squares, 1, 0.015);
+  }
+}
+
+TEST(ApertureModels, ALongSlotAgreesWithItsWholeSolution) {
+  const Aperture slot = Aperture::rectangle(28.5, 0.01);
+  const ApertureChannels extended = aperture_channels(slot, frequency_hz, ApertureSolver{});
+  EXPECT_EQ(extended.model, "long_slot");
+  EXPECT_NEAR(compared(slot, extended, polynomial_channels(slot, frequency_hz, 1, {}))[0], 1,
+              std::min(extended.mesh_error, 0.02));
+}
+
+TEST(ApertureModels, AreChosenBySizeAndLeaveASmallApertureToTheMesh) {
+  const auto chosen = [](const Aperture& aperture) {
+    return aperture_channels(aperture, frequency_hz, ApertureSolver{});
+  };
+  const Aperture small = Aperture::rectangle(0.67, 0.67);
+  EXPECT_EQ(chosen(small).reactances, aperture_channels(small, frequency_hz).reactances);
+  EXPECT_EQ(chosen(Aperture::rectangle(3, 3)).model, "polynomials");
+  EXPECT_EQ(chosen(Aperture::circle(3.1)).model, "large_limit");
+  EXPECT_NEAR(total_transmission(chosen(Aperture::rectangle(54, 120)).reactances) / (2 * pi * 54 * 120), 1, 2e-4);
+  EXPECT_THAT(test::message_of<UsageError>([&] { chosen(Aperture::circle(1e12)); }), HasSubstr("square wavelengths"));
+}
+
+TEST(ApertureModels, ReportProgressThatCanCancelThem) {
+  for (const Aperture& aperture : {Aperture::circle(0.5), Aperture::rectangle(3, 3)}) {
+    int reports = 0;
+    const ApertureSolver solver{.threads = 2, .progress = [&](std::string_view, std::size_t done, std::size_t total) {
+                                  if (done < total && ++reports == 3) throw Error("cancelled");
+                                }};
+    EXPECT_EQ(test::message_of<Error>([&] { aperture_channels(aperture, frequency_hz, solver); }), "cancelled");
+  }
 }
 
 TEST(Aperture, ReadsWhatUsersType) {
