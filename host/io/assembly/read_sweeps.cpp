@@ -10,6 +10,7 @@
 #include <mutex>
 #include <numeric>
 
+#include "cavistat/core/cpu_quota.hpp"
 #include "cavistat/io/assembly/pattern.hpp"
 #include "cavistat/io/assembly/run_log.hpp"
 #include "cavistat/io/limits.hpp"
@@ -33,7 +34,7 @@ class Reading {
       take(index, run_.files[index].read(buffer));
     }
     if (!pattern_) fail_without_sweeps(run_, logs_);
-    const int threads = options_.threads > 0 ? options_.threads : omp_get_max_threads();
+    const int threads = options_.threads > 0 ? options_.threads : default_threads(omp_get_max_threads());
     const int team = static_cast<int>(std::clamp<std::size_t>(order_.size() - claimed_, 1, threads));
 #pragma omp parallel num_threads(team)
     {

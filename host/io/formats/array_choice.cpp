@@ -29,7 +29,7 @@ std::size_t stride_of(const NamedArray& array, std::size_t dimension) {
 }
 
 /// By its whole name, or by that of its field if no other has it.
-NamedArray& array_called(Arrays& arrays, const std::string& name, const std::string& file) {
+const NamedArray& array_called(const Arrays& arrays, const std::string& name, const std::string& file) {
   auto found = std::ranges::find(arrays, name, [](const NamedArray& array) { return array.scope + array.name; });
   if (found != arrays.end()) return *found;
   const auto count = std::ranges::count(arrays, name, &NamedArray::name);
@@ -41,28 +41,30 @@ NamedArray& array_called(Arrays& arrays, const std::string& name, const std::str
 
 /// An array that the user has named displaces those that mean the same, and the values of other structures.
 void rename_arrays(Arrays& arrays, const Request& request) {
-  Arrays named;
-  for (const std::string& entry : request.layout.columns) {
-    NamedArray& array = array_called(arrays, entry.substr(0, entry.find('=')), request.file);
-    named.push_back(array);
-    named.back().name = entry.substr(entry.find('=') + 1);
-    arrays.erase(arrays.begin() + (&array - arrays.data()));
-  }
+  std::map<const NamedArray*, ColumnName> named;
   std::set<std::string> scopes;
-  for (const NamedArray& chosen : named) {
-    const ColumnName meaning = parse_column_name(chosen.name);
-    if (meaning.role == Role::value) scopes.insert(chosen.scope);
-    std::erase_if(arrays, [&](const NamedArray& array) {
-      const ColumnName other = parse_column_name(array.name);
-      const bool same_value = other.parameter == meaning.parameter && (other.part == meaning.part || chosen.complex);
-      return other.role == meaning.role && (other.role == Role::axis || (other.role == Role::value && same_value));
-    });
+  for (const std::string& entry : request.layout.columns) {
+    const NamedArray& array = array_called(arrays, entry.substr(0, entry.find('=')), request.file);
+    const ColumnName& meaning = named[&array] = parse_column_name(entry.substr(entry.find('=') + 1));
+    if (meaning.role == Role::value) scopes.insert(array.scope);
   }
-  std::erase_if(arrays, [&](const NamedArray& array) {
-    return !scopes.empty() && !scopes.contains(array.scope) && role_of(array) == Role::value;
-  });
-  std::ranges::move(arrays, std::back_inserter(named));
-  arrays = std::move(named);
+  const auto is_displaced = [&](const NamedArray& array) {
+    const ColumnName own = parse_column_name(array.name);
+    if (own.role == Role::value && !scopes.empty() && !scopes.contains(array.scope)) return true;
+    return std::ranges::any_of(named, [&](const auto& entry) {
+      const ColumnName& meaning = entry.second;
+      const bool same_value = own.parameter == meaning.parameter && (own.part == meaning.part || entry.first->complex);
+      return own.role == meaning.role && (own.role == Role::axis || (own.role == Role::value && same_value));
+    });
+  };
+  Arrays kept;
+  for (const NamedArray& array : arrays) {
+    const auto entry = named.find(&array);
+    if (entry == named.end() && is_displaced(array)) continue;
+    kept.push_back(array);
+    if (entry != named.end()) kept.back().name = entry->second.text;
+  }
+  arrays = std::move(kept);
 }
 
 /// --columns names the columns of the only matrix that has as many.

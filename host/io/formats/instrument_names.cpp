@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "cavistat/io/formats/column_name.hpp"
+#include "cavistat/io/limits.hpp"
 #include "cavistat/io/text/words.hpp"
 
 namespace cavistat::io {
@@ -131,6 +132,7 @@ std::optional<InstrumentNames> ansys_names(const Cells& cells) {
     for (const std::string& port : {trace->ports[1], trace->ports[0]}) {
       if (std::ranges::count(ports, port) == 0) ports.push_back(port);
     }
+    if (ports.size() > limits::ports) return std::nullopt;
   }
   if (ports.empty()) return std::nullopt;
   std::set<std::size_t> numbers{0};
@@ -164,7 +166,8 @@ std::optional<InstrumentNames> instrument_names(const Cells& cells, std::span<co
   if (cells.empty()) return std::nullopt;
   const std::string first = lower_case(cells[0]);
   if (cells.size() == 1) return first == "begin" ? fieldfox_names(above) : std::nullopt;
-  if (first == "pnt") return anritsu_names(cells, above);
+  constexpr std::size_t most_anritsu_columns = 1024;  // 16 channels of 16 traces
+  if (first == "pnt" && cells.size() <= most_anritsu_columns) return anritsu_names(cells, above);
   const auto is_formatted = [](const std::string& cell) { return lower_case(cell) == "formatted data"; };
   if (cells.size() == 3 && is_formatted(cells[1]) && is_formatted(cells[2])) {
     return InstrumentNames{

@@ -1,10 +1,5 @@
-// After a header of 128 bytes, the file is a row of elements, each with a type and a length, and each perhaps
-// compressed. A matrix is itself a row of elements: flags, dimensions, name, and then its values or its fields.
-//
-// This is not left to matio, which verifies no length or checksum, fails at MATLAB's strings, tables and dates, and
-// loads all the fields of a structure to give one.
-#include "cavistat/io/formats/mat5.hpp"
-
+// After a header of 128 bytes, a file of version 5 to 7 is a row of elements, each with a type and a length, and each
+// perhaps compressed. A matrix is itself a row of elements: flags, dimensions, name, and then its values or its fields.
 #include <zlib.h>
 
 #include <algorithm>
@@ -14,6 +9,7 @@
 #include <memory>
 #include <new>
 
+#include "cavistat/io/formats/mat.hpp"
 #include "cavistat/io/formats/raw_numbers.hpp"
 #include "cavistat/io/limits.hpp"
 #include "cavistat/io/sources/unpacker.hpp"
@@ -34,13 +30,6 @@ struct MatVariable {
   bool swapped = false;
   std::string file;
 };
-
-std::uint32_t word_at(std::string_view bytes, std::size_t start, bool swapped) {
-  std::array<char, 4> letters{};
-  bytes.copy(letters.data(), letters.size(), start);
-  if (swapped) std::ranges::reverse(letters);
-  return std::bit_cast<std::uint32_t>(letters);
-}
 
 /// Goes forwards through a variable, and unpacks no more of it than it must.
 class MatCursor {
@@ -221,13 +210,12 @@ class MatListing {
   }
 
   void add(NamedArray array) {
-    if (arrays_.size() == limits::arrays) throw InputError(variable_->file, "the file is over the limit on arrays");
     array.load = [variable = variable_, budget = budget_, start = next_, count = array.size(),
                   complex = array.complex] {
       budget->spend(count, (complex ? 2 : 1) * sizeof(double));
       return load_matrix(*variable, start, count, complex);
     };
-    arrays_.push_back(std::move(array));
+    add_array(arrays_, std::move(array), variable_->file);
   }
 
   std::shared_ptr<const MatVariable> variable_;
@@ -238,11 +226,6 @@ class MatListing {
 };
 
 }  // namespace
-
-bool is_mat5(std::string_view bytes) {
-  const std::string_view mark = bytes.substr(std::min(bytes.size(), mat_header_bytes - 4), 4);
-  return mark == std::string_view("\0\1IM", 4) || mark == std::string_view("\1\0MI", 4);
-}
 
 std::vector<NamedArray> list_mat5(std::string_view bytes, const std::string& file) {
   const bool swapped = (bytes[mat_header_bytes - 1] == 'I') == (std::endian::native == std::endian::little);

@@ -21,7 +21,9 @@ namespace {
 
 class MdifBlock {
  public:
-  MdifBlock(Lines& lines, const Request& request) : lines_(lines), request_(request) {
+  /// A block of noise data uses the name n11 for the source that gives the least noise.
+  MdifBlock(Lines& lines, const Request& request, bool of_noise)
+      : lines_(lines), request_(request), of_noise_(of_noise) {
     sweep_.format = "MDIF";
     sweep_.header_line = lines.number();
     options_ = {{Domain::frequency, 0}, 's', PairForm::real_imaginary, {}};
@@ -35,7 +37,7 @@ class MdifBlock {
         const std::string content = lower_case(touchstone_content(lines_.next()));
         if (content == "end" || content.starts_with("end ")) break;
         if (content.starts_with('#')) option_line_.emplace(content, lines_);
-        if (content.starts_with('%')) take_names(content.substr(1));
+        if (content.starts_with('%') && !of_noise_) take_names(content.substr(1));
         if (content.empty() || content.find_first_of("#%") == 0 || content.starts_with("rem ")) continue;
         row.split(content, {});
         take(row);
@@ -114,6 +116,7 @@ class MdifBlock {
 
   Lines& lines_;
   const Request& request_;
+  bool of_noise_;
   SweepFile sweep_;
   std::optional<std::pair<std::string, Lines>> option_line_;
   TouchstoneOptions options_;
@@ -137,7 +140,7 @@ SweepFile parse_mdif(std::string_view text, const Request& request) {
     if (to_number(words[0])) lines.fail("a row of numbers lies outside BEGIN and END");
     block_is_due = words[0] != "begin" && (block_is_due || words[0] == "var");
     if (words[0] != "begin") continue;
-    SweepFile block = MdifBlock(lines, request).read();
+    SweepFile block = MdifBlock(lines, request, words.size() > 1 && words[1] == "ndata").read();
     if (!block.held.empty()) blocks.add(std::move(block), true, request.file);
   }
   if (block_is_due) lines.fail("the file is cut off: no block follows its last VAR");

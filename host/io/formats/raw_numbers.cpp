@@ -32,6 +32,13 @@ bool RawType::is_known() const {
   return bytes == 4 || bytes == 8 ? kind != 0 : (bytes == 1 || bytes == 2) && (kind == 'i' || kind == 'u');
 }
 
+std::uint32_t word_at(std::string_view bytes, std::size_t start, bool swapped) {
+  std::array<char, 4> letters{};
+  bytes.copy(letters.data(), letters.size(), start);
+  if (swapped) std::ranges::reverse(letters);
+  return std::bit_cast<std::uint32_t>(letters);
+}
+
 std::vector<double> to_doubles(RawType type, const char* first, std::size_t count, std::size_t stride) {
   auto* read = integer_reader<std::int64_t>(type);
   if (type.bytes == 1) read = integer_reader<std::int8_t>(type);

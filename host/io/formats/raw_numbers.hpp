@@ -2,6 +2,8 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
+#include <string_view>
 #include <vector>
 
 namespace cavistat::io {
@@ -13,6 +15,9 @@ struct RawType {
 
   [[nodiscard]] bool is_known() const;
 };
+
+/// The four bytes at `start`, which is at most the size of `bytes`. Any beyond the end count as zero.
+std::uint32_t word_at(std::string_view bytes, std::size_t start, bool swapped);
 
 /// Of a known type. The numbers start `stride` bytes apart, and need not be aligned.
 std::vector<double> to_doubles(RawType type, const char* first, std::size_t count, std::size_t stride);

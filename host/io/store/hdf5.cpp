@@ -90,23 +90,6 @@ std::vector<std::string> read_texts(hid_t dataset, hid_t type, std::size_t count
   return texts;
 }
 
-/// Unwritten or compressed values take little room in the file, whatever the shape that it declares.
-void check_declared_size(hid_t dataset, const std::string& name, std::span<const hsize_t> shape) {
-  const Handle type(H5Dget_type(dataset));
-  const std::size_t overhead = H5Tget_class(type) == H5T_STRING ? sizeof(std::string) : 0;
-  auto bytes = static_cast<double>(std::max(H5Tget_size(type) + overhead, sizeof(double)));
-  for (const hsize_t length : shape) bytes *= static_cast<double>(length);
-  hsize_t file_bytes = 0;
-  check(H5Fget_filesize(Handle(H5Iget_file_id(dataset)), &file_bytes));
-  if (bytes <= static_cast<double>(
-                   std::max<std::uint64_t>(limits::unpacked_allowance_bytes, limits::unpacked_ratio * file_bytes)))
-    return;
-  throw Failure(
-      fmt::format("{} declares {:.0f} MiB, which is over the limit on unpacked size: {} MiB, or {} times the "
-                  "file's size if that is more",
-                  name, bytes / (1U << 20U), limits::unpacked_allowance_bytes >> 20U, limits::unpacked_ratio));
-}
-
 /// Empty if this HDF5 has every filter of the dataset.
 std::string missing_filter(hid_t dataset) {
   // As registered with The HDF Group, for files that do not name them.
@@ -169,16 +152,25 @@ Handle open_file(const std::filesystem::path& path) {
   return file;
 }
 
+Handle open_image(std::string_view bytes) {
+  const Handle access = file_access();
+  check(H5Pset_fapl_core(access, std::size_t{1} << 16U, false));
+  check(H5Pset_file_image(access, const_cast<char*>(bytes.data()), bytes.size()));
+  // HDF5 wants a name that no file has, and tells open images apart by it.
+  const std::string name = fmt::format("/dev/null/{}", static_cast<const void*>(bytes.data()));
+  return Handle(H5Fopen(name.c_str(), H5F_ACC_RDONLY, access));
+}
+
 Handle create_group(hid_t parent, const std::string& name) {
   return Handle(H5Gcreate2(parent, name.c_str(), H5P_DEFAULT, creation(H5P_GROUP_CREATE), H5P_DEFAULT));
 }
 
 bool has_link(hid_t parent, const std::string& name) { return check(H5Lexists(parent, name.c_str(), H5P_DEFAULT)) > 0; }
 
-Handle complex_type() {
+Handle complex_type(const char* real, const char* imaginary) {
   Handle type(H5Tcreate(H5T_COMPOUND, sizeof(std::complex<double>)));
-  check(H5Tinsert(type, "r", 0, H5T_NATIVE_DOUBLE));
-  check(H5Tinsert(type, "i", sizeof(double), H5T_NATIVE_DOUBLE));
+  check(H5Tinsert(type, real, 0, H5T_NATIVE_DOUBLE));
+  check(H5Tinsert(type, imaginary, sizeof(double), H5T_NATIVE_DOUBLE));
   return type;
 }
 
@@ -207,6 +199,22 @@ std::vector<hsize_t> chunk_of(hid_t dataset) {
   std::vector<hsize_t> chunk = shape_of(dataset);
   check(H5Pget_chunk(properties, static_cast<int>(chunk.size()), chunk.data()));
   return chunk;
+}
+
+void check_declared_size(hid_t dataset, const std::string& name, std::span<const hsize_t> shape) {
+  const Handle type(H5Dget_type(dataset));
+  const std::size_t overhead = H5Tget_class(type) == H5T_STRING ? sizeof(std::string) : 0;
+  auto bytes = static_cast<double>(std::max(H5Tget_size(type) + overhead, sizeof(double)));
+  for (const hsize_t length : shape) bytes *= static_cast<double>(length);
+  hsize_t file_bytes = 0;
+  check(H5Fget_filesize(Handle(H5Iget_file_id(dataset)), &file_bytes));
+  if (bytes <= static_cast<double>(
+                   std::max<std::uint64_t>(limits::unpacked_allowance_bytes, limits::unpacked_ratio * file_bytes)))
+    return;
+  throw Failure(
+      fmt::format("{} declares {:.0f} MiB, which is over the limit on unpacked size: {} MiB, or {} times the "
+                  "file's size if that is more",
+                  name, bytes / (1U << 20U), limits::unpacked_allowance_bytes >> 20U, limits::unpacked_ratio));
 }
 
 Handle open_dataset(hid_t parent, const std::string& name) {

@@ -12,6 +12,7 @@
 #include <span>
 #include <stdexcept>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "cavistat/core/table.hpp"
@@ -57,12 +58,14 @@ class Handle {
 Handle create_file(const std::filesystem::path& path, const std::string& content);
 /// Fails unless the file has a format version that this program knows.
 Handle open_file(const std::filesystem::path& path);
+/// Any HDF5 file, from a copy of its bytes.
+Handle open_image(std::string_view bytes);
 Handle create_group(hid_t parent, const std::string& name);
 bool has_link(hid_t parent, const std::string& name);
 bool has_attribute(hid_t object, const std::string& name);
 
 /// The compound {r, i} of doubles, which h5py reads as complex.
-Handle complex_type();
+Handle complex_type(const char* real = "r", const char* imaginary = "i");
 
 /// Its first dimension can grow.
 Handle create_dataset(hid_t parent, const std::string& name, hid_t type, std::span<const hsize_t> shape,
@@ -70,8 +73,10 @@ Handle create_dataset(hid_t parent, const std::string& name, hid_t type, std::sp
 std::vector<hsize_t> shape_of(hid_t dataset);
 /// Empty unless the dataset is stored in chunks.
 std::vector<hsize_t> chunk_of(hid_t dataset);
-/// Fails if it declares more than a file of this size may unpack to, or if a part is missing, which HDF5 would read as
-/// zeros.
+/// Fails if so many values of the dataset are more than a file of this size may unpack to. Unwritten or compressed
+/// values take little room in it.
+void check_declared_size(hid_t dataset, const std::string& name, std::span<const hsize_t> shape);
+/// Fails as `check_declared_size` does, or if a part is missing, which HDF5 would read as zeros.
 Handle open_dataset(hid_t parent, const std::string& name);
 /// H5Dread, with a failure that names the filter if this HDF5 lacks it.
 void read_dataset(hid_t dataset, hid_t type, hid_t in_memory, hid_t in_file, void* values);

@@ -1,4 +1,4 @@
-// HDF5 is seldom built for threads, and matio never is: one thread at a time may call either.
+// HDF5 is seldom built for threads: one thread at a time may call it.
 #pragma once
 
 #include <mutex>

@@ -66,8 +66,7 @@ Names without_padding(Names names) {
 
 /// A header of two rows: names above units, or a group's name above its columns. Nothing if `below` is a damaged row.
 Names stack_names(const Names& above, Names below, const HeaderRules& rules) {
-  const auto is_bare_number = [](const std::string& cell) { return to_number(cell) || to_number(cell, ','); };
-  if (above.empty() || std::ranges::all_of(below, is_placeholder) || std::ranges::any_of(below, is_bare_number)) {
+  if (above.empty() || std::ranges::all_of(below, is_placeholder) || std::ranges::any_of(below, holds_number)) {
     return {};
   }
   below.resize(std::max(above.size(), below.size()));
@@ -145,7 +144,7 @@ class Preamble {
     const Heading& heading = best_heading();
     adopt(heading);
     head_.body = heading.after;
-    if (heading.names.size() > 1 && !fits(heading, head_.punctuation.separator) && fits(heading, heading.separator)) {
+    if (prefers_own_separator(heading)) {
       head_.punctuation = {heading.separator, detect_decimal_mark(*first_row_, heading.separator, '\0')};
     }
     return std::move(head_);
@@ -197,12 +196,24 @@ class Preamble {
     if (heading.merit != HeaderRules::none) headings_.push_back(std::move(heading));
   }
 
-  [[nodiscard]] bool fits(const Heading& heading, char separator) const {
+  /// How many cells of the first row hold numbers, if it has as many cells as the heading has names.
+  [[nodiscard]] std::optional<std::size_t> fits(const Heading& heading, char separator) const {
     Lines lines = *first_row_;
     std::string storage;
     Row row;
     row.split(next_record(lines, storage), {separator, '.'});
-    return heading.names.size() >= row.size() && heading.names.size() <= row.padded_size();
+    if (heading.names.size() < row.size() || heading.names.size() > row.padded_size()) return std::nullopt;
+    std::size_t numbers = 0;
+    for (std::size_t index = 0; index < row.size(); ++index) numbers += holds_number(row.field(index)) ? 1 : 0;
+    return numbers;
+  }
+
+  /// Units, thousands and remarks in a row can mislead the search for its separator.
+  [[nodiscard]] bool prefers_own_separator(const Heading& heading) const {
+    if (heading.names.size() < 2 || heading.separator == head_.punctuation.separator) return false;
+    const std::optional<std::size_t> with_own = fits(heading, heading.separator);
+    const std::optional<std::size_t> with_found = fits(heading, head_.punctuation.separator);
+    return with_own && (heading.separator == ' ' ? with_own > with_found : with_own >= with_found);
   }
 
   /// The last of those that suit the first row best.

@@ -109,6 +109,8 @@ class SheetWriter final : public TextGatherer {
   /// Every row that has a cell is as wide as the widest. Numbers take the decimal mark of those stored as text.
   std::string finish() {
     if (width_ == 0) return {};
+    const auto filled_rows = std::ranges::count_if(rows_, [](const Extent& row) { return row.cells > 0; });
+    check_size(cells_.size() + static_cast<std::size_t>(filled_rows) * width_);
     std::ranges::replace(cells_, point, mark_.mark(';'));
     std::string text;
     for (std::size_t row = 0; row < rows_.size(); ++row) {
@@ -118,7 +120,6 @@ class SheetWriter final : public TextGatherer {
       const bool quoted_line = width_ == 1 && line.starts_with('"');
       text += quoted_line ? line.substr(1, line.size() - 2) : line;
       text.append(line.empty() ? 0 : width_ - rows_[row].cells, ';').append(1, '\n');
-      check_size(text.size());
     }
     return text;
   }

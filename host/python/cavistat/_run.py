@@ -46,7 +46,7 @@ class Run:
         For each S-parameter, an array of positions x points, or of points alone for one position. Real numbers are
         linear magnitudes without phase. A complex64 array whose sweeps are contiguous is used in place, so leave it
         unchanged while the run is in use; any other is copied to complex64. NaN and infinity are refused. A parameter
-        that is zero throughout counts as not measured.
+        that is zero throughout counts as not measured; one that is zero at only some positions is refused.
     """
 
     _run: _core.Run
