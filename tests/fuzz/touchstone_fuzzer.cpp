@@ -6,7 +6,7 @@
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   const std::string_view bytes(reinterpret_cast<const char*>(data), size);
-  for (const char* file : {"a.s2p", "a.ts"}) cavistat::fuzz::check_sweep_file(bytes, file);
+  for (const char* file : {"a.s1p", "a.s2p", "a.ts"}) cavistat::fuzz::check_sweep_file(bytes, file);
   cavistat::fuzz::check_plain_rows(bytes);
   return 0;
 }
