@@ -1,4 +1,4 @@
-"""Reading Touchstone files and stores, and how `batch` grows with its archive. Files come from the page cache."""
+"""Reading Touchstone files, tables and stores from the page cache, and how `batch` grows with its archive."""
 
 import os
 import shutil
@@ -37,6 +37,19 @@ def reading(bench: Bench) -> Iterator[Figure]:
     yield speedup("the store, over h5py", seconds["store_all"], h5py_s)
 
 
+def table(bench: Bench) -> Iterator[Figure]:
+    """Of the run that `reading` has stored."""
+    path = bench.scratch / "run.csv"
+    bench.run("convert", bench.scratch / "run.h5", "--param", "S21", "-o", path)
+    ours_s, peer_s, columns = in_turns(
+        lambda: bench.driver_seconds("reading", "read/files_all", FOLDER=str(path)), lambda: peer.read_table(path), 3
+    )
+    bench.run("convert", path, "-o", bench.scratch / "table.h5")
+    with h5py.File(bench.scratch / "table.h5") as ours:
+        require_agreement("S21", ours["s21"][()].ravel(), columns["s21_re"] + 1j * columns["s21_im"], rtol=1e-11)
+    yield speedup("one CSV table of 500,050 rows, over pandas", ours_s, peer_s, 1)
+
+
 def batch_job(bench: Bench, root: Path) -> Words:
     """Each has an empty output folder, so that nothing is resumed."""
     return ["batch", root, "-o", tempfile.mkdtemp(dir=bench.scratch)]
@@ -72,4 +85,5 @@ def scaling(bench: Bench) -> Iterator[Figure]:
 
 def measure(bench: Bench) -> Iterator[Figure]:
     yield from reading(bench)
+    yield from table(bench)
     yield from scaling(bench)

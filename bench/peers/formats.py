@@ -1,8 +1,9 @@
-"""Reads network files with scikit-rf."""
+"""Reads network files with scikit-rf, and tables with pandas."""
 
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import skrf
 from numpy.typing import NDArray
 
@@ -18,6 +19,10 @@ def by_parameter(networks: list[skrf.Network]) -> Sweeps:
 
 def read_touchstone(paths: list[Path]) -> Sweeps:
     return by_parameter([skrf.Network(str(path)) for path in paths])
+
+
+def read_table(path: Path) -> dict[str, NDArray[np.float64]]:
+    return {str(name): column.to_numpy() for name, column in pd.read_csv(path).items()}
 
 
 def read_file(path: Path) -> Sweeps:
