@@ -56,7 +56,7 @@ BatchCounts work_through(const BatchJob& job, const Places& places, const io::Le
   auto ahead = read_ahead();
   while (std::optional<ReadRun> read = ahead.get()) {
     ahead = read_ahead();
-    engine.report_progress("runs", read->pending.place, places.size());
+    engine.report_progress("runs", read->pending.done, read->pending.total);
     try {
       if (read->run) read->table = job.analyse(*read->run);
     } catch (const std::exception&) {

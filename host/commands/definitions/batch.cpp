@@ -141,6 +141,26 @@ ParameterChoice parameters_wanted(const Command& command, const Arguments& argum
   throw UsageError(fmt::format("with these flags {} reads no run", command.name));
 }
 
+/// For the command's own context, which must know of no output and no report.
+Arguments arguments_for_each_run(const Command& command, const Arguments& arguments) {
+  Arguments own;
+  for (const Flag& flag : command.flags + common_flags()) {
+    if (arguments.has(flag.name) && flag.name != "--output" && flag.name != "--report")
+      own.set(flag.name, arguments.texts(flag.name));
+  }
+  return own;
+}
+
+/// The stages within a run repeat the count of runs: the caller sees one steady stage, and can still cancel in them.
+Progress progress_in_runs(const Progress& progress) {
+  if (!progress) return nullptr;
+  const auto runs = std::make_shared<std::pair<std::size_t, std::size_t>>(0, 1);
+  return [progress, runs](std::string_view stage, std::size_t done, std::size_t total) {
+    if (stage == "runs") *runs = {done, total};
+    progress("runs", runs->first, runs->second);
+  };
+}
+
 Table run_batch_command(const Arguments& arguments, Context& context) {
   constexpr int exit_some_failed = 3;
   if (!context.output()) throw UsageError("-o FOLDER is required");
@@ -152,28 +172,26 @@ Table run_batch_command(const Arguments& arguments, Context& context) {
   job.return_rows = arguments.has("--format") || context.wants_plots();
   const std::vector<Setting> given = take_batched_flags(command, arguments, job);
 
-  // The command's own context knows of no output and no report.
-  Arguments own_arguments;
-  for (const Flag& flag : command.flags + std::vector<Flag>{{"--seed", "", ""}}) {
-    if (arguments.has(flag.name)) own_arguments.set(flag.name, arguments.texts(flag.name));
-  }
-  Context own_context(own_arguments, nullptr);
+  const Arguments own_arguments = arguments_for_each_run(command, arguments);
+  Context own_context(own_arguments, progress_in_runs(context.engine().options().progress),
+                      context.engine().options().ranks);
+  Engine& engine = own_context.engine();
   if (command.name == "convert") {
     job.reading.choice = parameters_to_convert(parameter_list(arguments));
+    job.reading.progress = engine.options().progress;
   } else {
     job.reading.choice = parameters_wanted(command, arguments, own_context);
-    context.engine().backend();  // if it cannot start, that is no fault of each run
-    own_context.engine() = context.engine();
+    engine.backend();  // if it cannot start, that is no fault of each run
     job.analyse = [&](const Run& run) {
       own_context.provide_run("RUN", run);
       return command.run(arguments, own_context);
     };
   }
 
-  Table table = run_batch(job, context.engine());
-  if (context.engine().ranks().rank() != 0) return table;
+  Table table = run_batch(job, engine);
+  if (engine.ranks().rank() != 0) return table;
   table.settings = given;
-  if (job.analyse) context.engine().record_backend(table);
+  if (job.analyse) engine.record_backend(table);
   if (std::ranges::count(table.find_detail("runs")->texts("status"), "failed") > 0)
     context.set_exit_status(exit_some_failed);
   return table;

@@ -36,8 +36,8 @@ PendingRuns::PendingRuns(const std::vector<Place>& places, const Ledger& ledger,
       output_is_there_(std::move(output_is_there)),
       rank_(ranks.rank()),
       ranks_(ranks.size()),
-      shares_archives_(std::ssize(places) - std::ranges::count(places, Place::Kind::left_out, &Place::kind) <
-                       ranks.size()) {}
+      to_deal_(places.size() - std::ranges::count(places, Place::Kind::left_out, &Place::kind)),
+      shares_archives_(to_deal_ < ranks_) {}
 
 std::optional<PendingRun> PendingRuns::next() {
   for (; waiting_.empty(); ++next_place_) {
@@ -53,7 +53,8 @@ std::optional<PendingRun> PendingRuns::next() {
   }
   PendingRun run = std::move(waiting_.front());
   waiting_.pop_front();
-  run.place = next_place_ - 1;
+  run.done = given_++;
+  run.total = given_ + waiting_.size() + (to_deal_ - dealt_) / ranks_;
   return run;
 }
 

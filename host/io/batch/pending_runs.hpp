@@ -19,7 +19,8 @@ struct PendingRun {
   Record record;                ///< its stamp; if there is nothing to read, also a status and the reason
   RunFiles files;               ///< what to read,
   std::filesystem::path store;  ///< unless this is set
-  std::size_t place = 0;
+  std::size_t done = 0;         ///< the runs that this rank has given before it
+  std::size_t total = 0;        ///< with those to come, where an archive counts as one until it is opened
 };
 
 class PendingRuns {
@@ -50,9 +51,11 @@ class PendingRuns {
   std::function<bool(const std::string&)> output_is_there_;
   std::size_t rank_;
   std::size_t ranks_;
+  std::size_t to_deal_;   ///< the places that are not left out
   bool shares_archives_;  ///< with too few places to go round, all ranks open each archive and share the runs in it
   std::size_t next_place_ = 0;
   std::size_t dealt_ = 0;
+  std::size_t given_ = 0;
   std::deque<PendingRun> waiting_;
   std::size_t unchanged_ = 0;
   std::size_t outdated_ = 0;
