@@ -74,7 +74,7 @@ void OutputGuard::add_output(const std::string& flag, const fs::path& path, bool
   const fs::file_status status = fs::status(path, ignored);
   if (fs::is_character_file(status)) return;  // /dev/null or a terminal loses nothing
   const Output output{flag + (flag.empty() ? "" : " ") + path.string(), identity_of_file(path), is_store,
-                      fs::exists(status)};
+                      fs::exists(status), fs::is_regular_file(status) && !Ledger::is_result(behind_links(path))};
   const auto other = std::ranges::find(outputs_, output.identity, &Output::identity);
   if (other != outputs_.end()) {
     throw UsageError(fmt::format("{} names the same file as {}; give each its own", output.label, other->label));
@@ -116,7 +116,8 @@ void OutputGuard::check_input(const fs::path& path) const {
 
 void OutputGuard::check_runs_under(const fs::path& root) const {
   std::error_code ignored;
-  if (replaces_nothing() || !fs::exists(root, ignored)) return;
+  // A batch that is repeated replaces only its own tables, and need not search the archive twice.
+  if (std::ranges::none_of(outputs_, &Output::may_be_run) || !fs::exists(root, ignored)) return;
   for (const Place& place : find_places(root, reading_.include)) {
     if (place.kind != Place::Kind::left_out) check_input(place.path);
   }

@@ -38,6 +38,7 @@ class OutputGuard {
     std::string identity;
     bool is_store = false;
     bool exists = false;
+    bool may_be_run = false;  ///< or part of one: it is a file, and not a table that a batch wrote
   };
 
   [[nodiscard]] bool replaces_nothing() const;

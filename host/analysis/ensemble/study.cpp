@@ -121,16 +121,26 @@ class StudyRun {
     const std::uint64_t blocks =
         std::min(pace.blocks(), (settings_.samples - tally.realisations + per_pass - 1) / per_pass);
     const std::uint64_t first = tally.realisations + ranks_.rank() * blocks * realisations_per_block;
-    const Share own = make_share(ensemble, first, std::min(first + blocks * realisations_per_block, settings_.samples));
+    Share own = make_share(ensemble, first, std::min(first + blocks * realisations_per_block, settings_.samples));
 
     std::uint64_t slowest = 0;
-    for (const std::string& bytes : ranks_.all_gather(encoded(own))) {
-      const Share share = decoded_share(bytes);
+    for (const Share& share : exchange(std::move(own))) {
       if (store_ != nullptr && keep_samples_) store_samples(ensemble, tally.realisations, share);
       tally.add(share.result, share.count);
       slowest = std::max(slowest, share.microseconds);
     }
     if (blocks == pace.blocks()) pace.adjust(slowest);
+  }
+
+  /// Every rank's share, in order.
+  std::vector<Share> exchange(Share own) {
+    std::vector<Share> shares;
+    if (ranks_.size() == 1) {
+      shares.push_back(std::move(own));  // encoding its histograms would cost as much as a short round
+    } else {
+      for (const std::string& bytes : ranks_.all_gather(encoded(own))) shares.push_back(decoded_share(bytes));
+    }
+    return shares;
   }
 
   Share make_share(std::size_t ensemble, std::uint64_t first, std::uint64_t end) {

@@ -59,9 +59,10 @@ std::vector<Flag> flags_of_batch_itself() {
   };
 }
 
-/// Where two commands give one name to different flags, the help says so, and a list of choices holds those of both.
-void merge_flag(Flag& merged, const Flag& other) {
-  if (merged.help != other.help) merged.help = "See the help of that command";
+/// Where two commands give one name to different flags, the help is the first one's, and a list of choices holds those
+/// of both.
+void merge_flag(Flag& merged, const Flag& other, const std::string& command) {
+  if (!merged.help.starts_with(other.help)) merged.help += "; see also `" + command + " --help`";
   if (merged.value_name == other.value_name || merged.value_name.find('|') == std::string::npos) return;
   for (const std::string_view choice : split(other.value_name, '|')) {
     if (std::ranges::count(split(merged.value_name, '|'), choice) == 0) merged.value_name += "|" + std::string(choice);
@@ -76,7 +77,7 @@ std::vector<Flag> flags_of_batched_commands() {
       if (known == flags.end()) {
         flags.push_back(flag);
       } else {
-        merge_flag(*known, flag);
+        merge_flag(*known, flag, command.name);
       }
     }
   }
