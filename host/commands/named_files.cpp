@@ -56,7 +56,7 @@ bool awaits_output_folder(const Command& command, const Arguments& arguments, co
 
 io::OutputGuard guard_for(const Command& command, const Arguments& arguments) {
   // Elsewhere a flag such as --columns may mean something else.
-  const bool reads_runs = std::ranges::count(command.flags, "--include", &Flag::name) > 0;
+  const bool reads_runs = std::ranges::count(command.flags, "--axis-unit", &Flag::name) > 0;
   return io::OutputGuard(reads_runs ? read_options(arguments) : ReadOptions());
 }
 
