@@ -11,3 +11,8 @@ cavistat balance "$scenes/bremner-closed.toml" --frequency 1.5GHz --resonances
 # Two nested cavities, and where the power goes.
 cavistat balance "$scenes/equipment-bay.toml" --frequency 3GHz --losses losses.csv
 cat losses.csv
+
+# York's box with a lossy cube inside. The plate's gain in shielding is the difference of the two se_db.
+cavistat balance "$scenes/york-open.toml"
+cavistat balance "$scenes/york-plate.toml" --antennas antennas.csv
+cat antennas.csv

@@ -15,7 +15,7 @@ struct BalanceSettings {
   bool scalar_modal_density = false;  ///< Bremner's eq. 2, which is half the electromagnetic density
 };
 
-/// A row for each frequency and cavity, and the detail "losses" with a row for each loss.
+/// A row for each frequency and cavity, and the details "losses" and "antennas" with a row for each of those.
 Table balance(const Scene& scene, const BalanceSettings& settings, Engine& engine);
 
 /// The resonances of each cavity that has dimensions, up to the highest frequency.

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <complex>
 #include <cstddef>
 #include <optional>
 #include <string>
@@ -20,6 +21,29 @@ struct Scene {
     std::optional<std::array<double, 3>> dimensions_m{};
   };
 
+  /// Relative constants. The permittivity is `permittivity_real` - j `permittivity_loss`, and the conductivity adds to
+  /// it.
+  struct Material {
+    Curve permittivity_real = Curve::constant(1);
+    Curve permittivity_loss = Curve::constant(0);
+    std::complex<double> permeability = 1;
+    double conductivity_s_m = 0;
+    std::string origin{};  ///< the key and the file that gave the permittivity, for messages
+  };
+
+  struct Layer {
+    Material material{};
+    double thickness_m = 0;
+  };
+
+  /// An absorber given by its material: a sphere if it has a radius, else a surface.
+  struct Body {
+    std::optional<Material> bulk{};  ///< behind the layers; unset: a perfect conductor
+    std::vector<Layer> layers{};     ///< from the lit side inwards
+    double area_m2 = 0;
+    double radius_m = 0;
+  };
+
   struct Loss {
     enum class Kind {
       wall,      ///< `value` is the conductivity in S/m
@@ -34,8 +58,11 @@ struct Scene {
     Curve value = Curve::constant(0);
     std::string origin{};  ///< the key and the file that gave `value`, for messages
     double count = 1;
-    double area_m2 = 0;       ///< of a wall
-    double permeability = 1;  ///< of a wall, relative
+    double area_m2 = 0;          ///< of a wall
+    double permeability = 1;     ///< of a wall, relative
+    std::optional<Body> body{};  ///< of an absorber, in place of `value`
+    double load_ohm = 50;        ///< of an antenna
+    double efficiency = 1;       ///< of an antenna: the share of what it takes that reaches its load
   };
 
   struct Aperture {
@@ -53,8 +80,12 @@ struct Scene {
     Shape shape = Shape::rectangle;
     std::array<double, 2> size{};
     Model model = Model::automatic;
-    double thickness_m = 0;  ///< of the wall; only the moment model takes it
+    double thickness_m = 0;  ///< of the wall; only the moment model and a perforated plate take it
     double count = 1;
+    double hole_diameter_m = 0;  ///< if not 0, the rectangle is a plate with holes on a square grid
+    double pitch_m = 0;
+    std::optional<Curve> measured_m2{};  ///< in place of a given `size[0]`
+    std::string origin{};                ///< the key and the file that gave `measured_m2`, for messages
   };
 
   struct Source {

@@ -4,12 +4,13 @@
 
 #include <algorithm>
 #include <cmath>
-#include <fstream>
-#include <sstream>
 
 #include "cavistat/core/text.hpp"
+#include "cavistat/io/scene/materials.hpp"
 #include "cavistat/io/scene/measurements.hpp"
 #include "cavistat/io/scene/section.hpp"
+#include "cavistat/io/sources/disk_file.hpp"
+#include "cavistat/io/text/encoding.hpp"
 #include "cavistat/physics/box.hpp"
 #include "cavistat/physics/constants.hpp"
 
@@ -85,10 +86,14 @@ class SceneReader {
              {"name", "dimensions", "volume", "wall_area", "conductivity", "permeability", "tau", "tau_file"});
     if (scene_.cavities.empty()) throw InputError(scene_.file, "cavity: the scene needs at least one [[cavity]]");
     read_all("wall", &SceneReader::read_wall, {"name", "cavity", "area", "conductivity", "permeability"});
-    read_all("antenna", &SceneReader::read_antenna, {"name", "cavity", "s11", "s11_file", "param", "count"});
-    read_all("absorber", &SceneReader::read_absorber, {"name", "cavity", "acs", "acs_file", "count"});
+    read_all("antenna", &SceneReader::read_antenna,
+             {"name", "cavity", "s11", "s11_file", "param", "count", "load", "efficiency"});
+    std::vector<std::string> absorber_keys = scene_file::body_keys();
+    absorber_keys.insert(absorber_keys.begin(), {"name", "cavity", "acs", "acs_file", "count"});
+    read_all("absorber", &SceneReader::read_absorber, absorber_keys);
     read_all("aperture", &SceneReader::read_aperture,
-             {"name", "between", "size", "radius", "area", "transmission", "model", "thickness", "count"});
+             {"name", "between", "size", "radius", "area", "transmission", "transmission_file", "model", "thickness",
+              "count", "hole_diameter", "pitch"});
     read_all("source", &SceneReader::read_source,
              {"name", "type", "cavity", "power", "field", "power_density", "incidence", "azimuth", "polarization",
               "apertures"});
@@ -182,12 +187,28 @@ class SceneReader {
   void read_antenna(const Section& section) {
     scene_.losses.push_back({Loss::Kind::antenna, new_name(scene_.losses, section, "antenna"), section.line(),
                              cavity_of(section), mismatch_of(section), origin(section, "s11_file"), count_of(section)});
+    Loss& antenna = scene_.losses.back();
+    antenna.load_ohm = section.positive("load", Unit::ohm).value_or(antenna.load_ohm);
+    antenna.efficiency = section.positive("efficiency", Unit::ratio).value_or(1);
+    if (antenna.efficiency > 1) section.reject("efficiency", "cannot exceed 1");
   }
 
   void read_absorber(const Section& section) {
-    scene_.losses.push_back({Loss::Kind::absorber, new_name(scene_.losses, section, "absorber"), section.line(),
-                             cavity_of(section), constant_or_file(section, "acs", Unit::square_metre, "m2"),
-                             origin(section, "acs_file"), count_of(section)});
+    Loss absorber{Loss::Kind::absorber, new_name(scene_.losses, section, "absorber"), section.line(),
+                  cavity_of(section)};
+    absorber.count = count_of(section);
+    absorber.body = scene_file::read_body(section, folder_, scene_);
+    if (!absorber.body) {
+      if (!section.has("acs") && !section.has("acs_file"))
+        section.reject("acs", "is missing; give one of acs, acs_file, permittivity, layers");
+      absorber.value = constant_or_file(section, "acs", Unit::square_metre, "m2");
+      absorber.origin = origin(section, "acs_file");
+    } else if (const double radius_m = absorber.body->radius_m;
+               absorber.count * 4 / 3 * physics::pi * std::pow(radius_m, 3) >
+               scene_.cavities[absorber.cavity].volume_m3) {
+      section.reject("radius", "it takes more room than its cavity has; a bare number is metres");
+    }
+    scene_.losses.push_back(std::move(absorber));
   }
 
   void read_sides(const Section& section, Aperture& aperture) const {
@@ -219,12 +240,26 @@ class SceneReader {
                          format_quantity(longest_m, Unit::metre), format_quantity(middle_m, Unit::metre)));
   }
 
+  static void read_holes(const Section& section, Aperture& aperture) {
+    if (!section.has("hole_diameter") && !section.has("pitch")) return;
+    for (const char* key : {"size", "hole_diameter", "pitch"}) {
+      if (!section.has(key)) section.reject(key, "is missing; a perforated plate needs size, hole_diameter and pitch");
+    }
+    section.forbid({"model"}, "a perforated plate has a model of its own");
+    aperture.hole_diameter_m = *section.positive("hole_diameter", Unit::metre);
+    aperture.pitch_m = *section.positive("pitch", Unit::metre);
+    if (aperture.hole_diameter_m >= aperture.pitch_m)
+      section.reject("hole_diameter", "it must be less than the pitch, or the holes would run together");
+    if (aperture.hole_diameter_m > std::ranges::min(aperture.size))
+      section.reject("hole_diameter", "it is larger than the plate");
+  }
+
   void read_aperture(const Section& section) {
     Aperture aperture{new_name(scene_.apertures, section, "aperture"), section.line()};
     read_sides(section, aperture);
-    const std::vector<std::string> shape_keys{"size", "radius", "area", "transmission"};
+    const std::vector<std::string> shape_keys{"size", "radius", "area", "transmission", "transmission_file"};
     const std::size_t shape = section.one_of(shape_keys);
-    aperture.shape = static_cast<Aperture::Shape>(shape);
+    aperture.shape = section.has("transmission_file") ? Aperture::Shape::given : static_cast<Aperture::Shape>(shape);
     aperture.model =
         static_cast<Aperture::Model>(section.choice("model", {"auto", "small", "large", "moment", "bremner"}));
     aperture.thickness_m = section.quantity("thickness", Unit::metre).value_or(0);
@@ -233,11 +268,17 @@ class SceneReader {
       std::ranges::copy(section.lengths("size", 2), aperture.size.begin());
     } else {
       const bool is_circle = aperture.shape == Aperture::Shape::circle;
-      aperture.size[0] = *section.positive(shape_keys[shape], is_circle ? Unit::metre : Unit::square_metre);
+      if (section.has("transmission_file")) {
+        aperture.measured_m2 = constant_or_file(section, "transmission", Unit::square_metre, "m2");
+        aperture.origin = origin(section, "transmission_file");
+      } else {
+        aperture.size[0] = *section.positive(shape_keys[shape], is_circle ? Unit::metre : Unit::square_metre);
+      }
       section.forbid({"thickness"}, "only a rectangle, given by size, can have one");
       if (aperture.model >= Aperture::Model::moment) section.reject("model", "it is for a rectangle, given by size");
       if (!is_circle) section.forbid({"model"}, "it needs a shape: size or radius");
     }
+    read_holes(section, aperture);
     if (aperture.thickness_m < 0) section.reject("thickness", "cannot be negative");
     if (aperture.model != Aperture::Model::automatic && aperture.model != Aperture::Model::moment) {
       section.forbid({"thickness"}, "only the moment model takes it");
@@ -300,11 +341,12 @@ Scene parse_scene(std::string_view text, const fs::path& path) {
 }
 
 Scene read_scene(const fs::path& path) {
-  std::ifstream file(path, std::ios::binary);
-  if (!file || fs::is_directory(path)) throw InputError(path.string(), "there is no such file that can be read");
-  std::ostringstream text;
-  text << file.rdbuf();
-  return parse_scene(text.str(), path);
+  std::error_code ignored;
+  if (!fs::exists(path, ignored) || fs::is_directory(path, ignored))
+    throw InputError(path.string(), "there is no such file that can be read");
+  std::string buffer;
+  std::string storage;
+  return parse_scene(io::as_utf8(io::decode_text(io::read_whole_file(path, buffer), storage)), path);
 }
 
 }  // namespace cavistat

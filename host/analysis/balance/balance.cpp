@@ -4,10 +4,13 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 
-#include "cavistat/analysis/balance/steady_state.hpp"
+#include "cavistat/analysis/balance/validity.hpp"
+#include "cavistat/analysis/row_writer.hpp"
 #include "cavistat/core/error.hpp"
 #include "cavistat/core/quantity.hpp"
+#include "cavistat/core/text.hpp"
 #include "cavistat/physics/box.hpp"
 #include "cavistat/physics/constants.hpp"
 #include "cavistat/physics/decay_time.hpp"
@@ -17,26 +20,9 @@
 namespace cavistat {
 namespace {
 
+using balanced::box_of;
 using balanced::Path;
 using balanced::SteadyState;
-
-/// Fills a table row by row. The first row defines the columns.
-class RowWriter {
- public:
-  explicit RowWriter(Table& table) : table_(table) {}
-
-  template <class Value>
-  RowWriter& put(std::string_view name, std::string_view unit, Value value) {
-    if (next_ == table_.columns.size())
-      table_.columns.push_back({std::string(name), std::string(unit), std::vector<Value>{}});
-    std::get<std::vector<Value>>(table_.columns[next_++].values).push_back(std::move(value));
-    return *this;
-  }
-
- private:
-  Table& table_;
-  std::size_t next_ = 0;
-};
 
 const std::vector<double>& chosen_frequencies(const Scene& scene, const BalanceSettings& settings) {
   const std::vector<double>& frequencies_hz =
@@ -55,23 +41,8 @@ Table table_for(const Scene& scene) {
   return table;
 }
 
-physics::Box box_of(const Scene::Cavity& cavity) {
-  const double cube_m = std::cbrt(cavity.volume_m3);
-  const auto [width_m, height_m, depth_m] = cavity.dimensions_m.value_or(std::array{cube_m, cube_m, cube_m});
-  return {width_m, height_m, depth_m};
-}
-
 double q_or_none(double cross_section_m2, double volume_m3, double frequency_hz) {
   return cross_section_m2 > 0 ? physics::q_from_cross_section(cross_section_m2, volume_m3, frequency_hz) : no_value;
-}
-
-/// Of one kind, or of all if it is empty.
-double total_m2(const SteadyState& state, std::size_t cavity, std::string_view kind = {}) {
-  double sum_m2 = 0;
-  for (const Path& path : std::ranges::equal_range(state.paths, cavity, {}, &Path::cavity)) {
-    if (kind.empty() || path.kind == kind) sum_m2 += path.cross_section_m2;
-  }
-  return sum_m2;
 }
 
 struct RowContext {
@@ -80,20 +51,44 @@ struct RowContext {
   double maximum_over_mean;
 };
 
+double quality_of(const Scene& scene, double frequency_hz, const SteadyState& state, std::size_t cavity) {
+  return physics::q_from_cross_section(state.total_m2(cavity), scene.cavities[cavity].volume_m3, frequency_hz);
+}
+
+/// What reaches the load of one antenna, as a mean over the field's samples.
+struct Received {
+  double power_w = no_value;
+  double voltage_v = no_value;
+};
+
+Received received_by(const Scene& scene, const Path& antenna) {
+  if (scene.sources.empty()) return {};
+  const double power_w = antenna.net_power_w / antenna.loss->count * antenna.loss->efficiency;
+  return {power_w, std::sqrt(power_w * antenna.loss->load_ohm)};
+}
+
+Received strongest_antenna(const Scene& scene, const SteadyState& state, std::size_t cavity) {
+  Received strongest;
+  for (const Path& path : state.paths_of(cavity)) {
+    if (path.kind != "antenna") continue;
+    const Received received = received_by(scene, path);
+    if (!(received.power_w <= strongest.power_w)) strongest = received;
+  }
+  return strongest;
+}
+
 void add_cavity_row(const RowContext& context, double frequency_hz, const SteadyState& state, std::size_t index,
-                    Table& table) {
+                    double overlap, std::string_view status, Table& table) {
   const Scene::Cavity& cavity = context.scene.cavities[index];
-  const double quality = physics::q_from_cross_section(total_m2(state, index), cavity.volume_m3, frequency_hz);
+  const double quality = quality_of(context.scene, frequency_hz, state, index);
   const double decay_time_s = physics::decay_time_s_from_q(frequency_hz, quality);
-  const double overlap = physics::modal_overlap(cavity.volume_m3, frequency_hz, quality, context.mode_count);
   const double density_w_m2 = context.scene.sources.empty() ? no_value : state.densities_w_m2[index];
-  const double mean_v_m =
-      physics::mean_field_v_m(decay_time_s, cavity.volume_m3, density_w_m2 * total_m2(state, index));
+  const double mean_v_m = physics::mean_field_v_m(decay_time_s, cavity.volume_m3, density_w_m2 * state.total_m2(index));
   RowWriter row(table);
   row.put("frequency_hz", "Hz", frequency_hz).put("cavity", "", cavity.name);
   row.put("q", "", quality).put("q_db", "dB", 10 * std::log10(quality)).put("tau_s", "s", decay_time_s);
   for (const std::string kind : {"wall", "antenna", "absorber", "aperture", "measured"}) {
-    row.put("q_" + kind, "", q_or_none(total_m2(state, index, kind), cavity.volume_m3, frequency_hz));
+    row.put("q_" + kind, "", q_or_none(state.total_m2(index, kind), cavity.volume_m3, frequency_hz));
   }
   row.put("modal_density_per_hz", "1/Hz",
           physics::modal_density_per_hz(cavity.volume_m3, frequency_hz, context.mode_count));
@@ -101,9 +96,52 @@ void add_cavity_row(const RowContext& context, double frequency_hz, const Steady
   row.put("e_rms_v_m", "V/m", std::sqrt(physics::vacuum_impedance_ohm * density_w_m2));
   row.put("e_mean_v_m", "V/m", mean_v_m).put("e_max_v_m", "V/m", context.maximum_over_mean * mean_v_m);
   row.put("se_db", "dB", state.shielding_db[index]);
-  const bool resonant = frequency_hz >= physics::lowest_resonance_hz(box_of(cavity));
-  row.put("status", "", std::string(!resonant ? "below_resonance" : overlap < 1 ? "under_moded" : "ok"));
+  row.text("status", status);
+  const Received received = strongest_antenna(context.scene, state, index);
+  row.put("antenna_power_w", "W", received.power_w).put("antenna_voltage_v", "V", received.voltage_v);
 }
+
+void add_antenna_rows(const RowContext& context, double frequency_hz, const SteadyState& state,
+                      std::span<const balanced::Finding> findings, Table& table) {
+  const double mean_over_rms = std::sqrt(physics::pi) / 2;  // of a Rayleigh magnitude
+  for (const Path& path : state.paths) {
+    if (path.kind != "antenna") continue;
+    const Received received = received_by(context.scene, path);
+    RowWriter row(table);
+    row.put("frequency_hz", "Hz", frequency_hz).text("cavity", context.scene.cavities[path.cavity].name);
+    row.text("antenna", path.name).put("power_w", "W", received.power_w).put("voltage_v", "V", received.voltage_v);
+    row.put("voltage_max_v", "V", received.voltage_v * mean_over_rms * context.maximum_over_mean);
+    row.text("status", balanced::meaning_of(std::min(findings[path.cavity].doubt, path.doubt)).status);
+  }
+}
+
+/// The rows that have each doubt, and the items that cause it.
+class DoubtTally {
+ public:
+  void add(const balanced::Finding& finding) {
+    if (finding.doubt == balanced::Doubt::none) return;
+    Entry& entry = entries_[finding.doubt];
+    ++entry.rows;
+    if (std::ranges::find(entry.items, finding.item) == entry.items.end()) entry.items.emplace_back(finding.item);
+  }
+
+  /// Q is a mean over resonances anyway, so a lack of modes calls for a warning only where there are fields.
+  void warn(bool has_fields, Table& table) const {
+    for (const auto& [doubt, entry] : entries_) {
+      if (doubt <= balanced::Doubt::under_moded && !has_fields) continue;
+      const auto [status, advice] = balanced::meaning_of(doubt);
+      table.warnings.push_back(fmt::format("{} in {} of {} rows, from '{}': {}", status, entry.rows, table.rows(),
+                                           join(entry.items, "', '"), advice));
+    }
+  }
+
+ private:
+  struct Entry {
+    std::size_t rows = 0;
+    std::vector<std::string> items;
+  };
+  std::map<balanced::Doubt, Entry> entries_;
+};
 
 void add_loss_rows(const Scene& scene, double frequency_hz, const SteadyState& state, Table& table) {
   for (const Path& path : state.paths) {
@@ -128,14 +166,6 @@ void explain(const Scene& scene, const balanced::SceneSolver& solver, Table& tab
                                  [](const auto& source) { return source.kind != Scene::Source::Kind::power; })) {
     table.warnings.emplace_back("no aperture opens to the outside, so the sources there have no effect");
   }
-  const std::vector<std::string>& statuses = table.texts("status");
-  if (const auto doubtful = std::ranges::count_if(statuses, [](const std::string& status) { return status != "ok"; });
-      doubtful > 0 && !scene.sources.empty()) {
-    table.warnings.push_back(
-        fmt::format("{} of {} rows are under-moded: their fields are means over many resonances, and the field at one "
-                    "resonance can far exceed e_max_v_m",
-                    doubtful, statuses.size()));
-  }
 }
 
 }  // namespace
@@ -150,17 +180,32 @@ Table balance(const Scene& scene, const BalanceSettings& settings, Engine& engin
       physics::maximum_to_mean_ratio(settings.samples)};
   Table table = table_for(scene);
   Table losses("losses");
+  Table antennas("antennas");
+  DoubtTally tally;
+  std::vector<double> overlaps(scene.cavities.size());
   for (std::size_t i = 0; i < frequencies_hz.size(); ++i) {
     const SteadyState state = solver.solve(i);
-    for (std::size_t cavity = 0; cavity < scene.cavities.size(); ++cavity)
-      add_cavity_row(context, frequencies_hz[i], state, cavity, table);
+    for (std::size_t cavity = 0; cavity < overlaps.size(); ++cavity) {
+      overlaps[cavity] =
+          physics::modal_overlap(scene.cavities[cavity].volume_m3, frequencies_hz[i],
+                                 quality_of(scene, frequencies_hz[i], state, cavity), context.mode_count);
+    }
+    const std::vector<balanced::Finding> findings = balanced::judge_cavities(scene, frequencies_hz[i], state, overlaps);
+    for (std::size_t cavity = 0; cavity < overlaps.size(); ++cavity) {
+      add_cavity_row(context, frequencies_hz[i], state, cavity, overlaps[cavity],
+                     balanced::meaning_of(findings[cavity].doubt).status, table);
+      tally.add(findings[cavity]);
+    }
+    add_antenna_rows(context, frequencies_hz[i], state, findings, antennas);
     add_loss_rows(scene, frequencies_hz[i], state, losses);
     engine.report_progress("balancing", i + 1, frequencies_hz.size());
   }
   table.details.push_back(std::move(losses));
+  if (antennas.rows() > 0) table.details.push_back(std::move(antennas));
   table.set("samples", settings.samples);
   table.set("modal_density", std::string(settings.scalar_modal_density ? "scalar" : "electromagnetic"));
   explain(scene, solver, table);
+  tally.warn(!scene.sources.empty(), table);
   return table;
 }
 

@@ -3,7 +3,7 @@
 
 #include <string_view>
 
-#include "cavistat/analysis/balance/cross_sections.hpp"
+#include "cavistat/analysis/balance/apertures.hpp"
 
 namespace cavistat::balanced {
 
@@ -14,12 +14,21 @@ struct Path {
   std::string_view name;
   double cross_section_m2 = 0;
   double net_power_w = 0;  ///< negative where more comes in than goes out
+  Doubt doubt = Doubt::none;
+  const Scene::Loss* loss = nullptr;       ///< null for an aperture
+  std::optional<std::size_t> neighbour{};  ///< behind an aperture
+  /// Of all the power that enters the cavity, from the sources or, if they do not reach it, from a field outside.
+  double share_of_supply = 0;
 };
 
 struct SteadyState {
-  std::vector<Path> paths;
+  std::vector<Path> paths;             ///< in the order of their cavities
   std::vector<double> densities_w_m2;  ///< of each cavity
   std::vector<double> shielding_db;    ///< of each cavity; no value where nothing reaches it
+
+  [[nodiscard]] std::span<const Path> paths_of(std::size_t cavity) const;
+  /// The cross section of a cavity's paths of one kind, or of all if it is empty.
+  [[nodiscard]] double total_m2(std::size_t cavity, std::string_view kind = {}) const;
 };
 
 class SceneSolver {
@@ -34,11 +43,12 @@ class SceneSolver {
   [[nodiscard]] const std::vector<ApertureFlow>& apertures() const { return apertures_; }
 
  private:
-  [[nodiscard]] std::vector<Path> paths(std::size_t frequency, const std::vector<double>& densities_w_m2) const;
+  [[nodiscard]] std::vector<Path> paths(std::size_t frequency, const std::vector<double>& densities_w_m2,
+                                        bool from_unit_field) const;
 
   const Scene& scene_;
   std::span<const double> frequencies_hz_;
-  std::vector<std::vector<double>> losses_m2_;
+  std::vector<std::vector<CrossSection>> losses_;
   std::vector<ApertureFlow> apertures_;
   std::vector<double> injected_w_;
   double outside_w_m2_ = 0;

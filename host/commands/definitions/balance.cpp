@@ -31,6 +31,8 @@ Command balance_command() {
           {"--modal-density", "NAME", "electromagnetic (default), or scalar: Bremner's, which is half of it"},
           {"--resonances", "", "List the boxes' resonances up to the highest frequency instead", Flag::Kind::toggle},
           {"--losses", "FILE", "Write each loss's cross section, Q and power to a file", Flag::Kind::detail_file},
+          {"--antennas", "FILE", "Write the power and voltage that each antenna receives to a file",
+           Flag::Kind::detail_file},
       },
       run_balance};
 }

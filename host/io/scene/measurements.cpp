@@ -22,10 +22,6 @@ Curve result_curve(const std::filesystem::path& path, std::string_view name, std
     scene.warnings.push_back(fmt::format("{}: {} of {} rows have no positive {}_{} and are left out", file, left_out,
                                          table.rows(), name, unit));
   }
-  const auto doubtful = std::ranges::count_if(points, [](const Curve::Point& point) { return point.status != "ok"; });
-  if (doubtful > 0) {
-    scene.warnings.push_back(fmt::format("{}: {} of the rows used have a status other than ok", file, doubtful));
-  }
   scene.inputs.push_back(file);
   return Curve(std::move(points));
 }
@@ -44,14 +40,15 @@ Curve mismatch_curve(const std::filesystem::path& path, Parameter parameter, Sce
   }
   constexpr double print_rounding = 1e-6;
   std::vector<Curve::Point> points;
+  constexpr double calibration_error = 0.02;
   double least = 0;
   for (const std::complex<double> sum : sums) {
     const double factor = 1 - std::norm(sum / static_cast<double>(band.positions));
     least = std::min(least, factor);
     const double frequency_hz = run.header().axis[points.size()];
-    points.push_back({frequency_hz, std::max(factor, 0.0), 0, print_rounding * frequency_hz});
+    points.push_back({frequency_hz, std::max(factor, 0.0), 0, print_rounding * frequency_hz,
+                      factor < -calibration_error ? "gain" : "ok"});
   }
-  constexpr double calibration_error = 0.02;
   if (least < -calibration_error) {
     scene.warnings.push_back(fmt::format("{}: |{}| reaches {:.3g}; above 1 the antenna is taken to absorb nothing",
                                          path.string(), parameter.name(), std::sqrt(1 - least)));

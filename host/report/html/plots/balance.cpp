@@ -42,7 +42,9 @@ Layout balance_layout(const Table& table) {
   return {"Power balance",
           {wide(figure_for_each(table, "cavity", "Q by loss", "Cavity", q_plot)), overlap,
            overlaid_or_chosen(table, "cavity", "Shielding", "Cavity", {"Shielding", "dB"}, {"se_db"}),
-           figure_for_each(table, "cavity", "Field", "Cavity", field_plot)}};
+           figure_for_each(table, "cavity", "Field", "Cavity", field_plot),
+           overlaid_or_chosen(detail_of(table, "antennas"), "antenna", "Voltage at the antennas", "Antenna",
+                              {"RMS voltage", "V"}, {"voltage_v"})}};
 }
 
 }  // namespace cavistat::html
