@@ -7,7 +7,7 @@
 namespace cavistat::html {
 
 Layout layout_of(const Table& table) {
-  constexpr std::array<std::pair<std::string_view, Layout (*)(const Table&)>, 11> layouts{{
+  constexpr std::array<std::pair<std::string_view, Layout (*)(const Table&)>, 14> layouts{{
       {"decay", decay_layout},
       {"acs", acs_layout},
       {"batch", batch_layout},
@@ -16,6 +16,9 @@ Layout layout_of(const Table& table) {
       {"modes", modes_layout},
       {"balance", balance_layout},
       {"shielding", shielding_layout},
+      {"uniformity", uniformity_layout},
+      {"emission", emission_layout},
+      {"nested", nested_layout},
       {"leakage", leakage_layout},
       {"goe", goe_layout},
       {"impedance", impedance_layout},

@@ -30,6 +30,10 @@ Layout modes_layout(const Table& table);
 Layout balance_layout(const Table& table);
 Layout shielding_layout(const Table& table);
 
+Layout uniformity_layout(const Table& table);
+Layout emission_layout(const Table& table);
+Layout nested_layout(const Table& table);
+
 Layout leakage_layout(const Table& table);
 Layout goe_layout(const Table& table);
 Layout impedance_layout(const Table& table);
