@@ -1,53 +1,112 @@
-"""Prints the registers, static shared memory and stack of the project's CUDA kernels, as ptxas reports them."""
+"""Reads the registers, stack and inner loops of the project's CUDA kernels from the machine code in a built file.
+
+It prints them as a table, and exits with status 1 if a kernel is over a limit, or 77 if NVIDIA's tools are missing.
+"""
 
 import argparse
+import os
 import re
+import shutil
 import subprocess
 import sys
-import tempfile
+from dataclasses import dataclass
 from pathlib import Path
 
-ROOT = Path(__file__).resolve().parent.parent
-ARCHITECTURES = (75, 80, 90)
-REPORT = re.compile(
-    r"Function properties for (?P<symbol>\S+)\s+(?P<stack>\d+) bytes stack frame, (?P<spilled>\d+) bytes spill stores"
-    r".*\n.*Used (?P<registers>\d+) registers(?:.*?(?P<shared>\d+) bytes smem)?"
-)
+# NVIDIA's sine and cosine keep up to 40 bytes on the stack, for arguments that our kernels never give them.
+MOST_STACK_BYTES = 40
+# Once in a fit, a thread holds four columns of an inverse, whose length is not known to the compiler.
+STACK_EXCEPTIONS = {"fit_windows": 1900}
+# These loops take 32 rows of a matrix, at one point and at two.
+LONGEST_LOOPS = {"find_eigenvalues": 32 * 5, "evaluate_on_grid": 2 * 32 * 5}
+
+SECTION = re.compile(r"arch = sm_(?P<architecture>\d+)|Function ?:? (?P<symbol>[^\s:]+)")
+USAGE = re.compile(r"REG:(\d+) STACK:(\d+) SHARED:(\d+)")
+BRANCH = re.compile(r"/\*([0-9a-f]{4,})\*/.*\bBRA\b[^;]*\b0x([0-9a-f]+)")
+INSTRUCTION_BYTES = 16
+
+
+@dataclass
+class Kernel:
+    registers: int
+    stack: int
+    shared: int
+    loop: int  # instructions in its longest loop that holds no other
+
+
+def tool(name: str) -> Path:
+    """From the path, which has a full Toolkit's, or else from NVIDIA's Python package."""
+    packaged = (str(file) for folder in sys.path for file in Path(folder).glob(f"nvidia/*/bin/{name}"))
+    found = shutil.which(name) or next(packaged, None)
+    if found is None:
+        print(f"skipped: {name} was not found; it is in the Python package nvidia-cuda-{name}")
+        sys.exit(77)
+    return Path(found)
+
+
+def sections(option: str, file: Path) -> dict[tuple[str, int], str]:
+    """What cuobjdump prints for each kernel and architecture."""
+    environment = os.environ | {"NVDISASM_PATH": str(tool("nvdisasm").parent)}
+    text = subprocess.check_output([tool("cuobjdump"), option, file], text=True, env=environment)
+    marks = list(SECTION.finditer(text))
+    found = {}
+    architecture = 0
+    for mark, end in zip(marks, [each.start() for each in marks[1:]] + [len(text)], strict=True):
+        if mark["architecture"]:
+            architecture = int(mark["architecture"])
+        else:
+            found[mark["symbol"], architecture] = text[mark.end() : end]
+    return found
+
+
+def longest_inner_loop(code: str) -> int:
+    branches = [(int(target, 16), int(place, 16)) for place, target in BRANCH.findall(code)]
+    loops = [(start, end) for start, end in branches if start < end]
+    inner = [(start, end) for start, end in loops if not any(start <= first < last < end for first, last in loops)]
+    return max(((end - start) // INSTRUCTION_BYTES + 1 for start, end in inner), default=0)
 
 
 def kernel_name(symbol: str) -> str | None:
     """Without its namespaces and parameters; None for a kernel of Thrust's."""
     name = subprocess.check_output(["c++filt", "--no-params", symbol], text=True).strip()
-    if not name.startswith("cavistat::"):
+    if "::" in name and not name.startswith("cavistat::"):
         return None
     return re.sub(r"(\w+|\(anonymous namespace\))::", "", name)
 
 
-def reports(source: Path, architecture: int, build: Path) -> dict[str, re.Match[str]]:
-    includes = [f"-I{build / 'include' / target}" for target in ("cavistat_cuda", "cavistat_kernels")]
-    flags = ["-std=c++20", "-O3", "-DNDEBUG", "--expt-relaxed-constexpr", f"-arch=sm_{architecture}", "-Xptxas=-v"]
-    with tempfile.NamedTemporaryFile() as output:
-        command = ["nvcc", *flags, *includes, "-cubin", str(source), "-o", output.name]
-        result = subprocess.run(command, capture_output=True, text=True, check=False)
-    if result.returncode != 0:
-        sys.exit(result.stderr)
-    return {name: report for report in REPORT.finditer(result.stderr) if (name := kernel_name(report["symbol"]))}
+def read_kernels(file: Path) -> dict[str, dict[int, Kernel]]:
+    code = sections("-sass", file)
+    kernels: dict[str, dict[int, Kernel]] = {}
+    for (symbol, architecture), text in sections("-res-usage", file).items():
+        if (usage := USAGE.search(text)) and (name := kernel_name(symbol)):
+            registers, stack, shared = map(int, usage.groups())
+            loop = longest_inner_loop(code[symbol, architecture])
+            kernels.setdefault(name, {})[architecture] = Kernel(registers, stack, shared, loop)
+    return kernels
+
+
+def faults(kernels: dict[str, dict[int, Kernel]]) -> list[str]:
+    found = [f"there is no kernel {name}" for name in (*STACK_EXCEPTIONS, *LONGEST_LOOPS) if name not in kernels]
+    for name, builds in kernels.items():
+        for architecture, kernel in builds.items():
+            if kernel.stack > STACK_EXCEPTIONS.get(name, MOST_STACK_BYTES):
+                found.append(f"{name} has a stack frame of {kernel.stack} bytes on sm_{architecture}")
+            if name in LONGEST_LOOPS and not 0 < kernel.loop <= LONGEST_LOOPS[name]:
+                found.append(f"{name} has an inner loop of {kernel.loop} instructions on sm_{architecture}")
+    return found
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("files", nargs="*", type=Path, help=".cu files (default: all)")
-    parser.add_argument("--build", type=Path, default=ROOT / "build")
-    parser.add_argument("--architecture", type=int, action="append", help="default: 75, 80 and 90")
-    arguments = parser.parse_args()
-    architectures = arguments.architecture or ARCHITECTURES
-    columns = ("registers", "shared", "stack", "spilled")
+    parser.add_argument("file", type=Path, help="the CUDA module, such as build/libcavistat-cuda-VERSION.so")
+    kernels = read_kernels(parser.parse_args().file)
+    architectures = sorted({architecture for builds in kernels.values() for architecture in builds})
+    columns = ("registers", "shared", "stack", "loop")
     print(f"| kernel (sm_{', sm_'.join(map(str, architectures))}) | {' | '.join(columns)} |\n|---|---|---|---|---|")
-    for source in arguments.files or sorted((ROOT / "kernels" / "cuda").rglob("*.cu")):
-        found = [reports(source, architecture, arguments.build) for architecture in architectures]
-        for name in sorted(found[0]):
-            cells = [", ".join(each[name][column] or "0" for each in found) for column in columns]
-            print(f"| `{name}` | {' | '.join(cells)} |", flush=True)
+    for name, builds in sorted(kernels.items()):
+        cells = [", ".join(str(getattr(builds[each], column)) for each in architectures) for column in columns]
+        print(f"| `{name}` | {' | '.join(cells)} |")
+    if found := faults(kernels):
+        sys.exit("\n".join(found))
 
 
 if __name__ == "__main__":

@@ -35,6 +35,7 @@ class CudaBackend final : public DeviceBackend {
   LeakageResult leakage(const LeakageJob& job) override { return run(cuda::leakage, job); }
   ModalFitResult fit_modes(const ModalFitJob& job) override { return run(cuda::fit_modes, job); }
 
+  void configure(const DeviceOptions& options) override { device_.configure(options); }
   void set_memory_share(double share) override { memory_share_ = share; }
   void set_timed(bool timed) override { timed_ = timed; }
   [[nodiscard]] StageTimes stage_times() const override { return stage_times_; }
@@ -56,7 +57,9 @@ class CudaBackend final : public DeviceBackend {
       return result;
     } catch (const thrust::system_error& error) {
       device_.abandon_operation();
-      throw DeviceError(std::string("CUDA failed in Thrust: ") + error.what());
+      const std::string message = std::string("CUDA failed in Thrust: ") + error.what();
+      if (error.code().value() == cudaErrorMemoryAllocation) throw OutOfDeviceMemory(message);
+      throw DeviceError(message);
     } catch (...) {
       device_.abandon_operation();
       throw;

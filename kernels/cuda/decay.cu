@@ -2,7 +2,8 @@
 //
 // 1. Sort the windows along the sweep, and cut them into chunks of one profile length.
 // 2. For each batch of a chunk: upload the samples that are new, sum them over positions for the unstirred part,
-//    gather and weight each window's rows, transform them, and add their power to blocks of positions.
+//    gather and weight each window's rows, transform them, and add their power to blocks of positions. One kernel does
+//    the last three for the lengths that fit in shared memory, and cuFFT transforms the others.
 // 3. Fit all the chunk's profiles at once. Only the estimates come back, and the profiles that were asked for.
 #include "cavistat/kernels/jobs/decay.hpp"
 
@@ -12,6 +13,7 @@
 #include <vector>
 
 #include "cavistat/kernels/cuda/decay/stages.hpp"
+#include "cavistat/kernels/cuda/launch.cuh"
 #include "cavistat/kernels/cuda/operations.hpp"
 
 namespace cavistat::kernels::cuda {
@@ -20,20 +22,32 @@ namespace {
 /// Rows of this size fill a GPU, yet much of them is still in a large one's cache when the next kernel reads them.
 constexpr std::size_t best_batch_bytes = std::size_t{32} << 20;
 
-/// Many times the fits that a GPU runs at once.
-constexpr std::size_t most_chunk_windows = std::size_t{1} << 15;
+/// Several times the fits that a GPU runs at once.
+constexpr std::size_t most_chunk_windows = std::size_t{1} << 14;
+static_assert(most_chunk_windows <= max_grid_rows);
+
+/// Generous, with double precision at 1/64 rate.
+constexpr double operations_per_fit = 1e7;
+
+bool is_fused(const Device& device, const DecayJob& job, int length) {
+  return device.options().fused_transform && !job.time_domain && FusedTransform::takes(length);
+}
 
 /// How the memory is shared out: half to the samples, a quarter to a batch's rows with cuFFT's work area, and a
 /// quarter to a chunk's arrays. Each part gets room for one item at least.
-struct Capacity {
+struct DecayCapacity {
   std::size_t longest_window = 0;
   std::size_t ring_bytes = 0;
   std::size_t slice_positions = 0;
   std::size_t batch_bins = 0;
   std::size_t chunk_bins = 0;
   std::size_t chunk_windows = 0;
+  std::size_t longest_fused = 0;
+  bool needs_rows = false;
 
-  Capacity(const DecayJob& job, std::size_t budget) : ring_bytes(budget / 2) {
+  DecayCapacity(Device& device, const DecayJob& job) {
+    const std::size_t budget = device.chunk_budget();
+    ring_bytes = budget / 2;
     std::size_t longest = 0;
     std::size_t shortest = SIZE_MAX;
     std::size_t all_bins = 0;
@@ -43,6 +57,11 @@ struct Capacity {
       longest = std::max(longest, length);
       shortest = std::min(shortest, length);
       all_bins += length;
+      if (is_fused(device, job, job.length(window))) {
+        longest_fused = std::max(longest_fused, length);
+      } else {
+        needs_rows = true;
+      }
     }
     const std::size_t batch_room = budget / 4 / (2 * sizeof(float2));
     const std::size_t positions_room = std::min(
@@ -54,19 +73,22 @@ struct Capacity {
     const std::size_t bytes_per_bin =
         (job.blocks() + 2) * sizeof(float) + (sizeof(DeviceWindow) + sizeof(DecayEstimate)) / shortest + 1;
     chunk_bins = std::clamp(budget / 4 / bytes_per_bin, longest, all_bins);
-    chunk_windows = std::min({chunk_bins / shortest, job.windows.size(), most_chunk_windows});
+    chunk_windows = std::min({chunk_bins / shortest, job.windows.size(), most_chunk_windows,
+                              device.stream().items_per_launch(operations_per_fit)});
   }
 };
 
 class Pipeline {
  public:
   Pipeline(Device& device, const DecayJob& job)
-      : job_(job),
+      : device_(device),
+        job_(job),
         stream_(device.stream(0)),
         fft_(device.fft(0)),
-        capacity_(job, device.chunk_budget()),
+        capacity_(device, job),
         ring_(device, job, capacity_.slice_positions, capacity_.longest_window, capacity_.ring_bytes),
-        rows_(capacity_.batch_bins),
+        fused_(capacity_.longest_fused),
+        rows_(capacity_.needs_rows ? capacity_.batch_bins : 0),
         list_(capacity_.chunk_windows),
         weights_(capacity_.chunk_bins),
         block_power_(capacity_.chunk_bins * job.blocks()),
@@ -111,6 +133,10 @@ class Pipeline {
     if (job_.remove_mean) for_each_slice([&](Range slice) { ring_.add_up_positions(ring_.load(slice, points)); });
     for_each_slice([&](Range slice) {
       if (!job_.remove_mean || sliced()) ring_.load(slice, points);
+      if (is_fused(device_, job_, batch.length)) {
+        fused_.add_power(stream_, batch, ring_.view(), slice, job_.remove_mean);
+        return;
+      }
       gather(stream_, batch, ring_.view(), slice, job_.remove_mean, rows_.data());
       if (!job_.time_domain) fft_.transform(rows_.data(), batch.length, count * slice.size(), FftDirection::inverse);
       add_power(stream_, batch, slice, rows_.data());
@@ -141,11 +167,13 @@ class Pipeline {
     for (std::size_t row = 0; row < chunk.count; ++row) result.estimates[windows[row]] = estimates[row];
   }
 
+  const Device& device_;
   const DecayJob& job_;
   Stream& stream_;
   Fft& fft_;
-  Capacity capacity_;
+  DecayCapacity capacity_;
   SampleRing ring_;
+  FusedTransform fused_;
   DeviceBuffer<float2> rows_;
   DeviceBuffer<DeviceWindow> list_;
   DeviceBuffer<float> weights_;

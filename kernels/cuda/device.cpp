@@ -22,7 +22,14 @@ int multiprocessors_of(int ordinal) {
 
 }  // namespace
 
-Device::Device(int ordinal) : ordinal_(make_current(ordinal)), multiprocessors_(multiprocessors_of(ordinal)) {}
+Device::Device(int ordinal) : ordinal_(make_current(ordinal)), multiprocessors_(multiprocessors_of(ordinal)) {
+  configure({});
+}
+
+void Device::configure(const DeviceOptions& options) {
+  options_ = options;
+  for (Queue& each : queues_) each.stream.configure(options.copy_threads, options.launch_operations * multiprocessors_);
+}
 
 cublasHandle_t Device::blas(std::size_t index) {
   Queue& chosen = queue(index);
@@ -45,6 +52,7 @@ std::size_t Device::memory_budget() const {
   std::size_t free_bytes = 0;
   std::size_t total_bytes = 0;
   check(cudaMemGetInfo(&free_bytes, &total_bytes), "report its free memory");
+  free_bytes = std::min(free_bytes + pool_.idle_bytes(), total_bytes);
   return static_cast<std::size_t>(static_cast<double>(free_bytes) * usable_share_of_free_memory * memory_share_);
 }
 
@@ -61,6 +69,7 @@ std::size_t Device::chunk_size(std::size_t items, std::size_t bytes_per_item) co
 void Device::begin_operation(double memory_share, bool timed) {
   make_current(ordinal_);
   memory_share_ = memory_share;
+  pool_.open(chunk_budget());
   for (Queue& each : queues_) {
     each.stream.reset_timing(timed);
   }
@@ -78,6 +87,7 @@ StageTimes Device::end_operation() {
     total.compute_s += each.stream.stage_times().compute_s;
     total.download_s += each.stream.stage_times().download_s;
   }
+  pool_.close(true);
   return total;
 }
 
@@ -86,6 +96,7 @@ void Device::abandon_operation() noexcept {
     each.stream.abandon();
     each.fft.release_work_area();
   }
+  pool_.close(false);
   static_cast<void>(cudaGetLastError());
 }
 

@@ -33,6 +33,9 @@ class Device {
 
   void synchronize();
 
+  void configure(const DeviceOptions& options);
+  [[nodiscard]] const DeviceOptions& options() const { return options_; }
+
   [[nodiscard]] int multiprocessors() const { return multiprocessors_; }
 
   /// The bytes that an operation may still allocate.
@@ -67,6 +70,8 @@ class Device {
   int ordinal_;
   int multiprocessors_;
   double memory_share_ = 1;
+  DeviceOptions options_;
+  MemoryPool pool_;
   std::array<Queue, stream_count> queues_;
 };
 

@@ -19,9 +19,26 @@ struct StageTimes {
   double download_s = 0;
 };
 
+/// The one failure that smaller chunks can mend.
+class OutOfDeviceMemory : public DeviceError {
+ public:
+  using DeviceError::DeviceError;
+};
+
+struct DeviceOptions {
+  int copy_threads = 1;  ///< of the host, that stage a large copy together
+  /// Whether `decay` uses its own kernel for the lengths that fit in shared memory. cuFFT takes all others.
+  bool fused_transform = true;
+  /// The most that one launch gives a multiprocessor, in single-precision operations of one thread. At 64 a cycle and
+  /// 1 GHz that is 30 ms of arithmetic; a display's watchdog allows about two seconds.
+  double launch_operations = 2e9;
+};
+
 /// The back end on one GPU. An operation throws DeviceError if the device fails or is too small.
 class DeviceBackend : public Backend {
  public:
+  virtual void configure(const DeviceOptions& options) = 0;
+
   /// Scales the memory that later operations may take, and so their chunks.
   virtual void set_memory_share(double share) = 0;
 

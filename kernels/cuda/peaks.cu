@@ -10,12 +10,12 @@
 namespace cavistat::kernels::cuda {
 namespace {
 
-constexpr int block_threads = 256;
+constexpr int peak_threads = 256;
 constexpr int blocks_per_multiprocessor = 4;
 constexpr int chain_count = 8;
 
 template <class Real>
-__global__ void __launch_bounds__(block_threads) multiply_add(Real* totals, Real half, int rounds) {
+__global__ void __launch_bounds__(peak_threads) multiply_add(Real* totals, Real half, int rounds) {
   Real chains[chain_count];
 #pragma unroll
   for (int chain = 0; chain < chain_count; ++chain) chains[chain] = static_cast<Real>(threadIdx.x + chain);
@@ -46,10 +46,10 @@ double best_rate(Stream& stream, int repeats, double amount, const QueueWork& qu
 template <class Real>
 double arithmetic_peak(Device& device, const PeaksJob& job) {
   const auto blocks = static_cast<unsigned>(device.multiprocessors() * blocks_per_multiprocessor);
-  const DeviceBuffer<Real> totals(std::size_t{blocks} * block_threads);
+  const DeviceBuffer<Real> totals(std::size_t{blocks} * peak_threads);
   const double operations = 2.0 * chain_count * job.rounds * static_cast<double>(totals.size());
   return best_rate(device.stream(), job.repeats, operations, [&] {
-    launch(multiply_add<Real>, {blocks, block_threads}, device.stream(), totals.data(), Real{0.5}, job.rounds);
+    launch(multiply_add<Real>, {blocks, peak_threads}, device.stream(), totals.data(), Real{0.5}, job.rounds);
   });
 }
 

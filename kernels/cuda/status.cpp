@@ -2,15 +2,17 @@
 
 #include <string>
 
-#include "cavistat/kernels/backend.hpp"
+#include "cavistat/kernels/cuda/module.hpp"
 
 namespace cavistat::kernels::cuda {
 namespace {
 
-[[noreturn]] void fail(std::string_view action, const std::string& cause) {
+[[noreturn]] void fail(std::string_view action, const std::string& cause, bool out_of_memory) {
   // The runtime also keeps the error for the next caller that asks, which Thrust does.
   static_cast<void>(cudaGetLastError());
-  throw DeviceError("CUDA failed to " + std::string(action) + ": " + cause);
+  const std::string message = "CUDA failed to " + std::string(action) + ": " + cause;
+  if (out_of_memory) throw OutOfDeviceMemory(message);
+  throw DeviceError(message);
 }
 
 /// cuFFT has no function for this.
@@ -33,19 +35,19 @@ std::string describe(cufftResult status) {
 
 void check(cudaError_t status, std::string_view action) {
   if (status != cudaSuccess) {
-    fail(action, cudaGetErrorString(status));
+    fail(action, cudaGetErrorString(status), status == cudaErrorMemoryAllocation);
   }
 }
 
 void check(cufftResult status, std::string_view action) {
   if (status != CUFFT_SUCCESS) {
-    fail(action, describe(status));
+    fail(action, describe(status), status == CUFFT_ALLOC_FAILED);
   }
 }
 
 void check(cublasStatus_t status, std::string_view action) {
   if (status != CUBLAS_STATUS_SUCCESS) {
-    fail(action, cublasGetStatusString(status));
+    fail(action, cublasGetStatusString(status), status == CUBLAS_STATUS_ALLOC_FAILED);
   }
 }
 

@@ -9,16 +9,28 @@ namespace {
 /// Large enough to hide a copy's start-up time; locking pages is slow, so no larger.
 constexpr std::size_t slab_bytes = std::size_t{4} << 20;
 
-/// Calls `visit(host_offset, piece_offset, size)` for each unbroken stretch of the piece that
-/// covers bytes `offset` to `offset + size` of the packed rows.
+/// Less is copied sooner by one thread than shared out.
+constexpr std::size_t least_bytes_per_thread = std::size_t{128} << 10;
+
+/// A few threads fill the bus to the device.
+constexpr int most_copy_threads = 8;
+
+/// Calls `visit(host_offset, piece_offset, size)`, on up to `threads` threads, for each unbroken stretch of the piece
+/// that covers bytes `offset` to `offset + size` of the packed rows.
 template <class Rows, class Visit>
-void for_each_stretch(const Rows& rows, std::size_t offset, std::size_t size, Visit visit) {
-  for (std::size_t done = 0; done < size;) {
-    const std::size_t row = (offset + done) / rows.width;
-    const std::size_t column = (offset + done) % rows.width;
-    const std::size_t stretch = std::min(rows.width - column, size - done);
-    visit(row * rows.stride + column, done, stretch);
-    done += stretch;
+void for_each_stretch(const Rows& rows, std::size_t offset, std::size_t size, int threads, Visit visit) {
+  const auto parts = static_cast<int>(std::clamp<std::size_t>(size / least_bytes_per_thread, 1, threads));
+  // The team keeps one size, because OpenMP ends the threads that a smaller team leaves out.
+#pragma omp parallel for num_threads(threads) if (parts > 1)
+  for (int part = 0; part < parts; ++part) {
+    const std::size_t end = size * (part + 1) / parts;
+    for (std::size_t done = size * part / parts; done < end;) {
+      const std::size_t row = (offset + done) / rows.width;
+      const std::size_t column = (offset + done) % rows.width;
+      const std::size_t stretch = std::min(rows.width - column, end - done);
+      visit(row * rows.stride + column, done, stretch);
+      done += stretch;
+    }
   }
 }
 
@@ -34,6 +46,16 @@ Stream::Stream() {
   cudaStream_t stream = nullptr;
   check(cudaStreamCreateWithFlags(&stream, cudaStreamNonBlocking), "create a stream");
   stream_.reset(stream);
+}
+
+void Stream::configure(int copy_threads, double launch_operations) {
+  copy_threads_ = std::clamp(copy_threads, 1, most_copy_threads);
+  launch_operations_ = launch_operations;
+}
+
+std::size_t Stream::items_per_launch(double operations_per_item) const {
+  constexpr double most_blocks = 1 << 30;
+  return static_cast<std::size_t>(std::clamp(launch_operations_ / operations_per_item, 1.0, most_blocks));
 }
 
 cudaStream_t Stream::compute() {
@@ -79,7 +101,7 @@ void Stream::upload_bytes(void* device, const void* host, Rows rows) {
     Slab& slab = slab_with_room();
     const std::size_t size = std::min(total - offset, slab_bytes - slab.used);
     std::byte* staged = slab.memory.data() + slab.used;
-    for_each_stretch(rows, offset, size, [&](std::size_t from, std::size_t to, std::size_t bytes) {
+    for_each_stretch(rows, offset, size, copy_threads_, [&](std::size_t from, std::size_t to, std::size_t bytes) {
       std::memcpy(staged + to, static_cast<const std::byte*>(host) + from, bytes);
     });
     check(
@@ -121,11 +143,12 @@ Stream::Slab& Stream::slab_with_room() {
   return slab;
 }
 
-void Stream::deliver(Slab& slab) {
+void Stream::deliver(Slab& slab) const {
   for (const Delivery& piece : slab.deliveries) {
-    for_each_stretch(piece.rows, piece.offset, piece.size, [&](std::size_t to, std::size_t from, std::size_t bytes) {
-      std::memcpy(piece.host + to, piece.staged + from, bytes);
-    });
+    for_each_stretch(piece.rows, piece.offset, piece.size, copy_threads_,
+                     [&](std::size_t to, std::size_t from, std::size_t bytes) {
+                       std::memcpy(piece.host + to, piece.staged + from, bytes);
+                     });
   }
   slab.deliveries.clear();
   slab.used = 0;

@@ -35,6 +35,12 @@ class Stream {
  public:
   Stream();
 
+  /// See DeviceOptions. `launch_operations` is for the whole device.
+  void configure(int copy_threads, double launch_operations);
+
+  /// How many items one launch may take, and at least one, so that a display's watchdog does not end it.
+  [[nodiscard]] std::size_t items_per_launch(double operations_per_item) const;
+
   /// The handle for a kernel or a library call; what follows counts as computing time.
   [[nodiscard]] cudaStream_t compute();
 
@@ -134,7 +140,7 @@ class Stream {
   void upload_bytes(void* device, const void* host, Rows rows);
   void download_bytes(void* host, const void* device, Rows rows);
   Slab& slab_with_room();
-  static void deliver(Slab& slab);
+  void deliver(Slab& slab) const;
   void enter(Stage stage);
   void add_up_marks();
 
@@ -142,6 +148,8 @@ class Stream {
   std::array<Slab, 2> slabs_;
   std::size_t current_slab_ = 0;
   Event progress_;
+  int copy_threads_ = 1;
+  double launch_operations_ = DeviceOptions{}.launch_operations;
   bool timed_ = false;
   std::vector<Mark> marks_;
   StageTimes times_;

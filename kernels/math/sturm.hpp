@@ -19,11 +19,7 @@ CAVISTAT_HD int eigenvalues_below(const TridiagonalRow* rows, int size, float x)
   float pivot = 1;
   for (int k = 0; k < size; ++k) {
     const TridiagonalRow row = rows[k];
-#ifdef __CUDA_ARCH__
-    pivot = (row.diagonal - x) - __fdividef(row.coupling_squared, pivot);  // within 2 ulp, and with no slow path
-#else
     pivot = (row.diagonal - x) - row.coupling_squared / pivot;
-#endif
     count += pivot < 0 ? 1 : 0;
   }
   return count;

@@ -41,14 +41,22 @@ file(GLOB_RECURSE kernel_sources CONFIGURE_DEPENDS "${PROJECT_SOURCE_DIR}/kernel
      "${PROJECT_SOURCE_DIR}/kernels/cuda/*.cpp")
 set_source_files_properties(${kernel_sources} PROPERTIES LANGUAGE CXX)
 add_library(cavistat_emulated_kernels OBJECT ${kernel_sources})
+set_property(TARGET cavistat_emulated_kernels PROPERTY UNITY_BUILD_MODE GROUP)
+foreach(file ${kernel_sources})
+  cavistat_cuda_unit(unit "${file}")
+  if(file MATCHES "\\.cpp$")
+    set(unit host)
+  endif()
+  set_property(SOURCE "${file}" PROPERTY UNITY_GROUP ${unit})
+endforeach()
 cavistat_expose(cavistat_emulated_kernels PRIVATE tests/emulation "${CMAKE_CURRENT_SOURCE_DIR}")
 target_compile_options(cavistat_emulated_kernels PRIVATE ${with_prelude} $<$<NOT:$<BOOL:${CAVISTAT_SANITIZE}>>:-O2>)
-target_link_libraries(cavistat_emulated_kernels PRIVATE cavistat_cuda_interface cavistat_emulation_flags)
+target_link_libraries(cavistat_emulated_kernels PRIVATE cavistat_cuda_interface cavistat_emulation_flags OpenMP::OpenMP_CXX)
 
 target_sources(cavistat_emulation PRIVATE $<TARGET_OBJECTS:cavistat_emulated_kernels>
   block.cpp cublas.cpp cufft.cpp fibre.cpp launch.cpp memory.cpp runtime.cpp streams.cpp)
 set_property(SOURCE state.cpp PROPERTY COMPILE_DEFINITIONS CAVISTAT_HAS_CUDA_HEADERS)
-target_link_libraries(cavistat_emulation PRIVATE cavistat_emulation_flags PkgConfig::fftw "${BOOST_CONTEXT_LIBRARY}")
+target_link_libraries(cavistat_emulation PRIVATE cavistat_emulation_flags OpenMP::OpenMP_CXX PkgConfig::fftw "${BOOST_CONTEXT_LIBRARY}")
 
 add_executable(emulation_test plumbing_test.cpp strictness_test.cpp)
 target_compile_options(emulation_test PRIVATE ${quick_to_build} ${with_prelude})
@@ -60,14 +68,16 @@ target_include_directories(cavistat_fake_driver SYSTEM PRIVATE ${CUDAToolkit_INC
 set_target_properties(cavistat_fake_driver PROPERTIES OUTPUT_NAME cuda SOVERSION 1 LIBRARY_OUTPUT_DIRECTORY fake_driver)
 add_dependencies(cavistat_emulation cavistat_fake_driver)
 
-set(sample_ptx "")
+# Like the module, this file holds PTX as plain text beside the machine code.
+set(sample_code "")
 if(TARGET cavistat_cuda)
-  set(sample_ptx "${CMAKE_CURRENT_BINARY_DIR}/sample_kernels.ptx")
-  add_custom_command(OUTPUT "${sample_ptx}" DEPENDS sample_kernels.cu
-    COMMAND "${CMAKE_CUDA_COMPILER}" -arch=compute_75 -ptx "${CMAKE_CURRENT_SOURCE_DIR}/sample_kernels.cu" -o "${sample_ptx}")
+  set(sample_code "${CMAKE_CURRENT_BINARY_DIR}/sample_kernels.fatbin")
+  add_custom_command(OUTPUT "${sample_code}" DEPENDS sample_kernels.cu
+    COMMAND "${CMAKE_CUDA_COMPILER}" -arch=sm_75 -fatbin -Xfatbin=-compress=false
+            "${CMAKE_CURRENT_SOURCE_DIR}/sample_kernels.cu" -o "${sample_code}")
 endif()
-target_sources(emulation_test PRIVATE interpreter_test.cpp ${sample_ptx})
-target_compile_definitions(emulation_test PRIVATE "CAVISTAT_SAMPLE_PTX=\"${sample_ptx}\"")
+target_sources(emulation_test PRIVATE interpreter_test.cpp ${sample_code})
+set_property(SOURCE interpreter_test.cpp PROPERTY COMPILE_DEFINITIONS "CAVISTAT_SAMPLE_PTX=\"${sample_code}\"")
 
 if(TARGET cavistat_cuda)
   get_target_property(nvcc_options cavistat_cuda NVCC_OPTIONS)
@@ -78,4 +88,17 @@ if(TARGET cavistat_cuda)
     set(severity error)
   endif()
   set_tests_properties(Nvcc.ReportsARegisterSpill PROPERTIES PASS_REGULAR_EXPRESSION "${severity} *: Registers are spilled")
+
+  find_package(Python QUIET COMPONENTS Interpreter)
+  set(read_sass "${Python_EXECUTABLE}" "${PROJECT_SOURCE_DIR}/cmake/kernel_resources.py")
+  if(NOT Python_FOUND)
+    set(read_sass "${CMAKE_COMMAND}" -E echo "skipped: Python was not found to read")
+  endif()
+  add_test(NAME Sass.KernelsKeepTheirLimits COMMAND ${read_sass} "${module}")
+  add_test(NAME Sass.ReportsAStackFrame COMMAND ${read_sass} "${sample_code}")
+  set_tests_properties(Sass.ReportsAStackFrame PROPERTIES PASS_REGULAR_EXPRESSION "library_function has a stack frame"
+                       SKIP_REGULAR_EXPRESSION "skipped: ")
+else()
+  add_test(NAME Sass.KernelsKeepTheirLimits COMMAND "${CMAKE_COMMAND}" -E echo "skipped: this build has no nvcc")
 endif()
+set_tests_properties(Sass.KernelsKeepTheirLimits PROPERTIES SKIP_REGULAR_EXPRESSION "skipped: ")

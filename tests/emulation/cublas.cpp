@@ -119,12 +119,18 @@ struct Batch {
   long long stride;
 };
 
+void note_batch(int count) {
+  require(count <= 65535, "a cuBLAS batch is longer than a grid's z");
+  state().counters.blas_batches.insert(count);
+}
+
 template <class T>
 cublasStatus_t multiply(cublasHandle_t handle, const T* alpha, Batch<const T> left, Batch<const T> right, const T* beta,
                         Batch<T> result, int count) {
   if (!left.layout.valid() || !right.layout.valid() || !result.layout.valid() || count < 0) {
     return CUBLAS_STATUS_INVALID_VALUE;
   }
+  note_batch(count);
   require(left.layout.rows * left.layout.columns * right.layout.columns > 0, "empty cuBLAS products are not modelled");
   require(!is_device(alpha, 1) && !is_device(beta, 1), "cuBLAS scalars belong on the host");
   require(count < 2 || result.stride >= result.layout.rows, "the results of a batch overlap");
@@ -180,6 +186,7 @@ cublasStatus_t factorise_batch(cublasHandle_t handle, Layout layout, T* const* m
   if (!layout.valid() || count < 0) {
     return CUBLAS_STATUS_INVALID_VALUE;
   }
+  note_batch(count);
   require_on_device(matrices, count);
   require_on_device(info, count);
   if (pivots != nullptr) {

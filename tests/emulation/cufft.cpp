@@ -4,6 +4,7 @@
 
 #include <cstring>
 #include <map>
+#include <span>
 
 #include "tests/emulation/memory.hpp"
 #include "tests/emulation/state.hpp"
@@ -106,6 +107,7 @@ cufftResult cufftExecC2C(cufftHandle plan, cufftComplex* idata, cufftComplex* od
     require(plans().contains(plan), "a cuFFT plan was destroyed before its transform ran");
     std::memset(queued.work_area, poison, queued.data_bytes());
     transform(queued, idata, direction);
+    for (float& part : std::span(&idata->x, queued.data_bytes() / sizeof(float))) part *= state().settings.fft_gain;
     state().counters.work["cuFFT"].bytes_moved += 2 * queued.data_bytes();
   });
   return state().failed ? CUFFT_EXEC_FAILED : CUFFT_SUCCESS;

@@ -9,6 +9,7 @@
 #include <map>
 #include <memory>
 #include <optional>
+#include <set>
 #include <string>
 
 #include "cavistat/kernels/cuda/module.hpp"
@@ -35,6 +36,7 @@ struct Settings {
   /// After this many kernels have run, the next one fails, and so does every later call.
   std::optional<std::size_t> kernels_before_failure = std::nullopt;
   Order order = default_order();
+  float fft_gain = 1;  ///< any other value makes cuFFT wrong, as a faulty library would be
 };
 
 struct Counters {
@@ -45,7 +47,7 @@ struct Counters {
   std::size_t downloaded_bytes = 0;
   std::size_t peak_memory_bytes = 0;
   std::size_t allocations = 0;
-  std::size_t most_blocks = 0;  ///< in one launch
+  std::set<int> blas_batches;  ///< the sizes that cuBLAS was given
   /// Of each kernel that ran from PTX, by its bare name. "cuFFT" has the bytes of one pass over the rows.
   std::map<std::string, ptx::Counts> work;
 };

@@ -49,12 +49,13 @@ CUresult cuDeviceTotalMem(size_t* bytes, CUdevice /*dev*/) {
 }
 
 CUresult cuDeviceGetAttribute(int* pi, CUdevice_attribute attrib, CUdevice dev) {
+  const int capability = dev == too_old ? 70 : 190;  // later than any build, so its PTX always fits
   switch (attrib) {
     case CU_DEVICE_ATTRIBUTE_COMPUTE_CAPABILITY_MAJOR:
-      *pi = 7;
+      *pi = capability / 10;
       return CUDA_SUCCESS;
     case CU_DEVICE_ATTRIBUTE_COMPUTE_CAPABILITY_MINOR:
-      *pi = dev == too_old ? 0 : 5;
+      *pi = capability % 10;
       return CUDA_SUCCESS;
     case CU_DEVICE_ATTRIBUTE_MULTIPROCESSOR_COUNT:
       *pi = 40;

@@ -70,6 +70,10 @@ inline unsigned __umulhi(unsigned left, unsigned right) {
   return static_cast<unsigned>(std::uint64_t{left} * right >> 32U);
 }
 
+inline unsigned __funnelshift_l(unsigned low, unsigned high, unsigned shift) {
+  return static_cast<unsigned>((std::uint64_t{high} << 32U | low) << (shift & 31U) >> 32U);
+}
+
 inline unsigned __float_as_uint(float value) { return std::bit_cast<unsigned>(value); }
 inline float __uint_as_float(unsigned bits) { return std::bit_cast<float>(bits); }
 

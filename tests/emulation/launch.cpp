@@ -103,7 +103,6 @@ cudaError_t enqueue_kernel(const cudaLaunchConfig_t& config, const void* kernel,
       return;
     }
     ++state().counters.kernels;
-    state().counters.most_blocks = std::max(state().counters.most_blocks, volume(config.gridDim));
     state().from_ptx ? run_nvcc_kernel(kernel, launch) : run_grid(config, body);
   });
   return device_status();

@@ -1,6 +1,7 @@
 // Stand-ins for the runtime's device and memory calls. A call that is missing here fails to link.
 #include <cuda_runtime_api.h>
 
+#include <algorithm>
 #include <cstring>
 
 #include "tests/emulation/memory.hpp"
@@ -51,7 +52,7 @@ cudaError_t cudaDeviceGetAttribute(int* value, cudaDeviceAttr attr, int device) 
 
 cudaError_t cudaMemGetInfo(size_t* free, size_t* total) {
   *total = state().settings.memory_bytes;
-  *free = *total - device_bytes_in_use();
+  *free = *total - std::min(*total, device_bytes_in_use());
   return device_status();
 }
 
@@ -61,6 +62,11 @@ cudaError_t cudaMalloc(void** devPtr, size_t size) {
   }
   *devPtr = size == 0 ? nullptr : allocate_device(size);
   return size > 0 && *devPtr == nullptr ? cudaErrorMemoryAllocation : cudaSuccess;
+}
+
+cudaError_t cudaDeviceSynchronize() {
+  finish_all_streams();
+  return device_status();
 }
 
 cudaError_t cudaFree(void* devPtr) {

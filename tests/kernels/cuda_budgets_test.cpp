@@ -35,7 +35,7 @@ class CudaBudgets : public BackendTest {
 };
 
 bool is_of_the_fit(const std::string& kernel) {
-  constexpr std::array before_the_fit{"sum_over_positions", "weigh_points", "gather_rows", "cuFFT", "sum_power"};
+  constexpr std::array before_the_fit{"sum_over_positions", "weigh_points", "transform_to_power"};
   return std::ranges::find(before_the_fit, kernel) == before_the_fit.end();
 }
 
@@ -46,7 +46,7 @@ TEST_P(CudaBudgets, DecayMovesFewBytesForEachBin) {
   const DecayCase sweeps(100, 9001, {2001}, 1000);
   backend().decay(sweeps.job);
   const double bins = 2048.0 * sweeps.job.positions * static_cast<double>(sweeps.job.windows.size());
-  EXPECT_LE(work_of("a bin", bins, any_kernel).bytes_moved / bins, 44);
+  EXPECT_LE(work_of("a bin", bins, any_kernel).bytes_moved / bins, 12);
 }
 
 TEST_P(CudaBudgets, AnExponentialFitUsesLittleDoublePrecision) {
@@ -60,7 +60,7 @@ TEST_P(CudaBudgets, AnExponentialFitUsesLittleDoublePrecision) {
 TEST_P(CudaBudgets, ASpectrumTakesFewInstructions) {
   constexpr std::size_t count = 8;
   backend().goe({{1, 0, count}, 512, 512});
-  EXPECT_LE(work_of("a spectrum", count, any_kernel).instructions / count, 1'230'000);
+  EXPECT_LE(work_of("a spectrum", count, any_kernel).instructions / count, 1'227'689 / 3);
 }
 
 INSTANTIATE_TEST_SUITE_P(Devices, CudaBudgets, testing::Values("ptx"), [](const auto& each) { return each.param; });

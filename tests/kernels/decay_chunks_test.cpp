@@ -69,6 +69,22 @@ TEST_P(DecayChunks, AWindowLargerThanTheDeviceIsTakenInSlicesOfPositions) {
   expect_cpu_result(sweeps.job);
 }
 
+TEST_P(DecayChunks, BothTransformsGiveTheCpusResultUpToTheLongestFusedLengthAndBeyond) {
+  DecayCase sweeps(5, 4400, {4097, 4096, 3500, 3000, 2500, 2048, 256, 130}, 100);
+  sweeps.job.windows.resize(8);
+  for (const bool fused : {true, false}) {
+    dynamic_cast<DeviceBackend&>(backend()).configure({.fused_transform = fused});
+    expect_cpu_result(sweeps.job);
+  }
+}
+
+TEST_P(DecayChunks, CuFftTakesSlicesOfPositionsToo) {
+  const DecayCase sweeps(41, 500, {300}, 190);
+  limit_device_memory(100'000);
+  dynamic_cast<DeviceBackend&>(backend()).configure({.fused_transform = false});
+  expect_cpu_result(sweeps.job);
+}
+
 TEST_P(DecayChunks, WindowsMayDifferInLengthLeaveGapsAndComeInAnyOrder) {
   DecayCase sweeps(9, 5000, {400, 64, 70, 75, 390}, 130);
   std::erase_if(sweeps.job.windows, [](const DecayWindow& window) { return window.first / 1000 == 2; });
@@ -80,7 +96,7 @@ TEST_P(DecayChunks, WindowsMayDifferInLengthLeaveGapsAndComeInAnyOrder) {
 }
 
 TEST_P(DecayChunks, BothSchedulesOfTheStreamsGiveTheSameResult) {
-  if (!emulated()) GTEST_SKIP() << "only the emulation has a schedule to choose";
+  if (GetParam() != "emulated") GTEST_SKIP() << "only the emulation has a schedule to choose";
   const DecayCase sweeps(6, 3000, {150, 160}, 97);
   for (const auto order : {emulation::Order::forward, emulation::Order::reverse}) {
     emulation::reset({.memory_bytes = 120'000, .order = order});
@@ -107,6 +123,7 @@ double largest_difference(const Table& table, const Table& expected) {
 
 TEST_P(DecayChunks, MeasuredRoomsGiveTheCpusDecayTimes) {
   SKIP_WITHOUT_MEASURED_DATA();
+  if (interpreted()) GTEST_SKIP() << "too much data to interpret";
   Engine on_cpu(std::make_shared<cpu::CpuBackend>(1));
   for (const char* folder : {"two-dipoles", "bicone", "mode-stirred"}) {
     const auto run = open_run({measured_data() / "room" / folder});
@@ -125,7 +142,7 @@ TEST_P(DecayChunks, MeasuredRoomsGiveTheCpusDecayTimes) {
   }
 }
 
-INSTANTIATE_TEST_SUITE_P(Devices, DecayChunks, testing::Values("emulated", "cuda"),
+INSTANTIATE_TEST_SUITE_P(Devices, DecayChunks, testing::Values("emulated", "ptx", "cuda"),
                          [](const auto& each) { return each.param; });
 
 }  // namespace

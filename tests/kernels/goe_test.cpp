@@ -43,6 +43,7 @@ TEST_P(GoeTest, EigenvaluesMatchDoublePrecisionOnTheSameMatrices) {
 }
 
 TEST_P(GoeTest, MeanSpacingAndRatioAreThoseOfLargeMatrices) {
+  if (interpreted()) GTEST_SKIP() << "too many realisations to interpret";
   const GoeJob job = emulated() ? GoeJob{{1, 0, 500}, 100, 60} : GoeJob{{1, 0, 8000}, 512, 400};
   const GoeResult result = backend().goe(job);
   const auto expect_mean = [&](std::size_t quantity, double expected, double rounding) {
@@ -57,6 +58,7 @@ TEST_P(GoeTest, MeanSpacingAndRatioAreThoseOfLargeMatrices) {
 }
 
 TEST_P(GoeTest, SpacingsPassATwoSampleTestAgainstDenseMatrices) {
+  if (interpreted()) GTEST_SKIP() << "too many realisations to interpret";
   const GoeJob job{{1, 0, 800, true}, 60, 48};
   std::vector<double> spacings = central_spacings(job, backend().goe(job));
   const std::vector<double> dense = oracle::dense_goe_spacings(job.size, job.levels, 800, 1);

@@ -1,5 +1,5 @@
-// The kernels on either side of the transform. A grid's x is the window and its y runs along the bins, a thread to a
-// bin, so every access is coalesced.
+// The kernels on either side of cuFFT's transform. A grid's x is the window and its y runs along the bins, a thread to
+// a bin, so every access is coalesced.
 #include <algorithm>
 
 #include "cavistat/kernels/cuda/decay/stages.hpp"
@@ -8,32 +8,44 @@
 namespace cavistat::kernels::cuda {
 namespace {
 
-constexpr int block_threads = 128;
+constexpr int bin_threads = 128;
 
 /// Spreads the cost of finding a point in the ring, and keeps several loads in flight.
 constexpr int positions_per_thread = 8;
 
-static_assert(most_window_points / block_threads <= max_grid_rows);
+constexpr int windows_per_thread = 32;
+
+static_assert(most_window_points / bin_threads <= max_grid_rows);
 static_assert(most_slice_positions / positions_per_thread <= max_grid_rows);
 
-__device__ int own_bin() { return static_cast<int>(blockIdx.y * block_threads + threadIdx.x); }
+__device__ int own_bin() { return static_cast<int>(blockIdx.y * bin_threads + threadIdx.x); }
 
 LaunchShape thread_per_bin(const Windows& windows, unsigned layers) {
-  return {{static_cast<unsigned>(windows.count), blocks_for(windows.length, block_threads), layers}, block_threads};
+  return {{static_cast<unsigned>(windows.count), blocks_for(windows.length, bin_threads), layers}, bin_threads};
 }
 
-__global__ void __launch_bounds__(block_threads) weigh_points(Windows windows, bool time_domain) {
+/// Here the grid's x is a run of windows, most of which have the weights of the one before.
+__global__ void __launch_bounds__(bin_threads) weigh_points(Windows windows, bool time_domain) {
   const int bin = own_bin();
   if (bin >= windows.length) return;
-  const DeviceWindow& window = windows.list[blockIdx.x];
-  double weight = 0;
-  if (bin < window.points)
-    weight = time_domain ? 1 : window.problem.taper.weight(bin / (window.points - 1.0)) / window.points;
-  windows.weights[std::size_t{blockIdx.x} * windows.length + bin] = static_cast<float>(weight);
+  float weight = 0;
+  int points = 0;
+  const std::size_t first = std::size_t{blockIdx.x} * windows_per_thread;
+#pragma unroll 1
+  for (std::size_t index = first; index < min(first + windows_per_thread, windows.count); ++index) {
+    const DeviceWindow& window = windows.list[index];
+    if (window.points != points) {
+      points = window.points;
+      weight = bin < points ? 1 : 0;
+      if (bin < points && !time_domain)
+        weight = static_cast<float>(window.problem.taper.weight(bin / (points - 1.0)) / points);
+    }
+    windows.weights[index * windows.length + bin] = weight;
+  }
 }
 
-__global__ void __launch_bounds__(block_threads)
-    gather_rows(Windows windows, RingView ring, int slice, double mean_scale, float2* __restrict__ rows) {
+__global__ void __launch_bounds__(bin_threads)
+    gather_rows(Windows windows, RingView ring, int slice, bool remove_mean, float2* __restrict__ rows) {
   const int bin = own_bin();
   if (bin >= windows.length) return;
   const DeviceWindow& window = windows.list[blockIdx.x];
@@ -43,8 +55,7 @@ __global__ void __launch_bounds__(block_threads)
   if (bin < window.points) {
     const RingView::Column column = ring.column(window.first + bin);
     const float weight = windows.weights[std::size_t{blockIdx.x} * windows.length + bin];
-    const double2 sum = mean_scale > 0 ? *column.sum : double2{0, 0};
-    const float2 mean{static_cast<float>(sum.x * mean_scale), static_cast<float>(sum.y * mean_scale)};
+    const float2 mean = remove_mean ? column.sum->total : float2{0, 0};
 #pragma unroll
     for (int step = 0; step < positions_per_thread; ++step) {
       const float2 sample = step < count ? column.samples[(first + step) * column.stride] : mean;
@@ -59,7 +70,7 @@ __global__ void __launch_bounds__(block_threads)
 }
 
 /// The grid's z is the block of positions.
-__global__ void __launch_bounds__(block_threads)
+__global__ void __launch_bounds__(bin_threads)
     sum_power(Windows windows, int slice_first, int slice_end, const float2* __restrict__ rows) {
   const int bin = own_bin();
   if (bin >= windows.length) return;
@@ -80,13 +91,15 @@ __global__ void __launch_bounds__(block_threads)
 }  // namespace
 
 void make_weights(Stream& stream, const Windows& windows, bool time_domain) {
-  launch(weigh_points, thread_per_bin(windows, 1), stream, windows, time_domain);
+  LaunchShape shape = thread_per_bin(windows, 1);
+  shape.blocks.x = blocks_for(windows.count, windows_per_thread);
+  launch(weigh_points, shape, stream, windows, time_domain);
 }
 
 void gather(Stream& stream, const Windows& windows, const RingView& ring, Range positions, bool remove_mean,
             float2* rows) {
   launch(gather_rows, thread_per_bin(windows, blocks_for(positions.size(), positions_per_thread)), stream, windows,
-         ring, static_cast<int>(positions.size()), remove_mean ? 1.0 / windows.positions : 0.0, rows);
+         ring, static_cast<int>(positions.size()), remove_mean, rows);
 }
 
 void add_power(Stream& stream, const Windows& windows, Range positions, const float2* rows) {

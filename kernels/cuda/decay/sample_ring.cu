@@ -8,21 +8,35 @@
 namespace cavistat::kernels::cuda {
 namespace {
 
-constexpr int block_threads = 128;
+constexpr int ring_threads = 128;
 
 /// Enough to hide the start of a copy.
 constexpr std::size_t best_tile_bytes = std::size_t{1} << 20;
 
-__global__ void __launch_bounds__(block_threads) sum_over_positions(RingView ring, Range points, Range positions) {
+/// Knuth's exact sum of two numbers. It takes the place of double precision, which most GPUs run at 1/64 rate.
+__device__ void add_exactly(float& total, float& lost, float term) {
+  const float sum = total + term;
+  const float taken = sum - total;
+  lost += (total - (sum - taken)) + (term - taken);
+  total = sum;
+}
+
+/// `mean_scale` is 0 for every slice but the last.
+__global__ void __launch_bounds__(ring_threads)
+    sum_over_positions(RingView ring, Range points, Range positions, double mean_scale) {
   const std::size_t point = points.first + global_thread_index();
   if (point >= points.end) return;
   const RingView::Column column = ring.column(point);
-  double2 sum = positions.first == 0 ? double2{0, 0} : *column.sum;
+  PointSum sum = positions.first == 0 ? PointSum{} : *column.sum;
 #pragma unroll 8
   for (std::size_t position = 0; position < positions.size(); ++position) {
     const float2 sample = column.samples[position * column.stride];
-    sum.x += sample.x;
-    sum.y += sample.y;
+    add_exactly(sum.total.x, sum.lost.x, sample.x);
+    add_exactly(sum.total.y, sum.lost.y, sample.y);
+  }
+  if (mean_scale > 0) {
+    sum.total = {static_cast<float>((double{sum.total.x} + sum.lost.x) * mean_scale),
+                 static_cast<float>((double{sum.total.y} + sum.lost.y) * mean_scale)};
   }
   *column.sum = sum;
 }
@@ -32,13 +46,13 @@ __global__ void __launch_bounds__(block_threads) sum_over_positions(RingView rin
 std::size_t SampleRing::positions_that_fit(std::size_t bytes, std::size_t window_points) {
   // A window may begin and end inside a tile, which is an eighth of the ring or one warp wide.
   const std::size_t bytes_per_point = bytes / (window_points * 3 / 2 + 2 * warp_size);
-  return (std::max(bytes_per_point, sizeof(double2)) - sizeof(double2)) / sizeof(float2);
+  return (std::max(bytes_per_point, sizeof(PointSum)) - sizeof(PointSum)) / sizeof(float2);
 }
 
 SampleRing::SampleRing(Device& device, const DecayJob& job, std::size_t slice_positions, std::size_t longest_window,
                        std::size_t bytes)
     : job_(job), work_(device.stream(0)), copies_(device.stream(1)) {
-  const std::size_t bytes_per_point = slice_positions * sizeof(float2) + sizeof(double2);
+  const std::size_t bytes_per_point = slice_positions * sizeof(float2) + sizeof(PointSum);
   const std::size_t room = bytes / bytes_per_point;
   const std::size_t wanted = std::min({best_tile_bytes / bytes_per_point, room / 8, job.points});
   const std::size_t tile_points = std::max<std::size_t>(wanted / warp_size, 1) * warp_size;
@@ -46,7 +60,7 @@ SampleRing::SampleRing(Device& device, const DecayJob& job, std::size_t slice_po
       std::min<std::size_t>(std::max<std::size_t>(room / tile_points, blocks_for(longest_window, tile_points) + 1),
                             blocks_for(job.points, tile_points));
   samples_ = DeviceBuffer<float2>(slots * tile_points * slice_positions);
-  sums_ = DeviceBuffer<double2>(slots * tile_points);
+  sums_ = DeviceBuffer<PointSum>(slots * tile_points);
   view_ = {samples_.data(), sums_.data(), tile_points, slots, slice_positions, job.points};
 }
 
@@ -76,8 +90,8 @@ Range SampleRing::load(Range positions, Range points) {
 }
 
 void SampleRing::add_up_positions(Range points) {
-  launch(sum_over_positions, {blocks_for(points.size(), block_threads), block_threads}, work_, view_, points,
-         positions_);
+  launch(sum_over_positions, {blocks_for(points.size(), ring_threads), ring_threads}, work_, view_, points, positions_,
+         positions_.end == static_cast<std::size_t>(job_.positions) ? 1.0 / job_.positions : 0.0);
 }
 
 }  // namespace cavistat::kernels::cuda

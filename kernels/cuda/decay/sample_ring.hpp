@@ -22,17 +22,24 @@ struct Range {
   bool operator==(const Range&) const = default;
 };
 
+/// One point's sum over positions, with what single precision has lost of it. Once the last position is in, `total` is
+/// the mean.
+struct alignas(16) PointSum {
+  float2 total;
+  float2 lost;
+};
+
 /// The ring as a kernel reads it.
 struct RingView {
   /// One point at each position of the slice.
   struct Column {
     const float2* samples;
     std::size_t stride;
-    double2* sum;  ///< over all positions, once SampleRing::add_up_positions has made it
+    PointSum* sum;  ///< made by SampleRing::add_up_positions
   };
 
   const float2* samples;
-  double2* sums;
+  PointSum* sums;
   std::size_t tile_points;
   std::size_t slots;
   std::size_t slice_positions;
@@ -75,7 +82,7 @@ class SampleRing {
   Stream& copies_;
   RingView view_{};
   DeviceBuffer<float2> samples_;
-  DeviceBuffer<double2> sums_;
+  DeviceBuffer<PointSum> sums_;
   Range positions_;
   /// From the first tile of the latest call up to the last tile uploaded.
   Range tiles_;

@@ -51,6 +51,21 @@ void gather(Stream& stream, const Windows& windows, const RingView& ring, Range 
 /// Adds the rows' power to their blocks; the slice from position 0 starts those afresh.
 void add_power(Stream& stream, const Windows& windows, Range positions, const float2* rows);
 
+/// `gather`, the transform and `add_power` in one kernel, so that the rows never reach device memory.
+class FusedTransform {
+ public:
+  /// The padded lengths from 40 to 4,096.
+  static bool takes(int length);
+
+  explicit FusedTransform(std::size_t longest) : roots_(longest) {}
+
+  void add_power(Stream& stream, const Windows& windows, const RingView& ring, Range positions, bool remove_mean);
+
+ private:
+  DeviceBuffer<float2> roots_;
+  int length_ = 0;  ///< that the roots are for
+};
+
 /// Makes the profiles and the estimates from the blocks' power. It overwrites the weights.
 void fit_profiles(Stream& stream, const Windows& windows);
 

@@ -1,4 +1,3 @@
-#include <thrust/count.h>
 #include <thrust/iterator/constant_iterator.h>
 #include <thrust/reduce.h>
 #include <thrust/sort.h>
@@ -109,7 +108,7 @@ class Statistics {
       : stream_(stream),
         quantities_(stream.to_device<Quantity>(layout.quantities)),
         slots_(stream.to_device<Slot>(slots_of(layout))),
-        realisation_sums_(capacity * quantities_.size()),
+        realisation_sums_(std::max(capacity, realisations_per_block) * quantities_.size()),
         block_sums_((capacity / realisations_per_block + 1) * quantities_.size()),
         keys_(capacity * slots_.size()),
         distinct_keys_(std::min(keys_.size(), quantities_.size() * keys_per_quantity + 1)),
@@ -121,19 +120,22 @@ class Statistics {
            slots_of(layout).size() * (4 * sizeof(int) + sizeof(std::uint64_t));
   }
 
-  void download_block_sums(const Records& records, PowerSums* target) {
+  /// A chunk that is less than a block follows the `earlier` realisations of its block, and sums it again from its
+  /// start.
+  void download_block_sums(const Records& records, std::size_t earlier, PowerSums* target) {
     const std::size_t quantities = quantities_.size();
-    const std::size_t sums = blocks_for(records.count, realisations_per_block) * quantities;
-    thrust::tabulate(thrust_on(stream_), realisation_sums_.data(),
-                     realisation_sums_.data() + records.count * quantities,
+    const std::size_t count = earlier + records.count;
+    const std::size_t sums = blocks_for(count, realisations_per_block) * quantities;
+    thrust::tabulate(thrust_on(stream_), realisation_sums_.data() + earlier * quantities,
+                     realisation_sums_.data() + count * quantities,
                      RealisationSums{records, quantities_.data(), quantities});
     thrust::tabulate(thrust_on(stream_), block_sums_.data(), block_sums_.data() + sums,
-                     BlockSums{realisation_sums_.data(), records.count, quantities});
+                     BlockSums{realisation_sums_.data(), count, quantities});
     stream_.download(target, block_sums_.data(), sums);
   }
 
   /// Waits for the stream.
-  void add_to_histograms(const Records& records, std::vector<Histogram>& histograms) {
+  void add_to_histograms(const Records& records, EnsembleResult& result) {
     int* const keys_end = keys_.data() + records.count * slots_.size();
     thrust::tabulate(thrust_on(stream_), keys_.data(), keys_end, KeyOfValue{records, slots_.data(), slots_.size()});
     thrust::sort(thrust_on(stream_), keys_.data(), keys_end);
@@ -146,8 +148,11 @@ class Statistics {
     stream_.download(counts.data(), key_counts_.data(), counts.size());
     stream_.synchronize();
     for (std::size_t i = 0; i < keys.size(); ++i) {
-      if (keys[i] == singular_key) continue;
-      histograms[keys[i] / keys_per_quantity].add(keys[i] % keys_per_quantity - bin_limit, counts[i]);
+      if (keys[i] == singular_key) {
+        result.singular += counts[i] / slots_.size();
+      } else {
+        result.histograms[keys[i] / keys_per_quantity].add(keys[i] % keys_per_quantity - bin_limit, counts[i]);
+      }
     }
   }
 
@@ -168,8 +173,10 @@ std::size_t chunk_capacity(const Device& device, const Realisations& realisation
                            std::size_t bytes_per_realisation) {
   const std::size_t bytes = bytes_per_realisation + (layout.width + layout.sample_width) * sizeof(float) + sizeof(int) +
                             Statistics::bytes_per_realisation(layout);
-  const std::size_t blocks = device.chunk_size(realisations.blocks(), realisations_per_block * bytes);
-  return std::min(realisations.count, blocks * realisations_per_block);
+  const std::size_t unit =
+      std::bit_floor(std::clamp<std::size_t>(device.chunk_budget() / bytes, 1, most_batch_matrices(device)));
+  if (unit < most_batch_matrices(device)) return unit;
+  return unit * device.chunk_size((realisations.count + unit - 1) / unit, unit * bytes);
 }
 
 EnsembleResult run_chunks(Device& device, const Realisations& realisations, const RecordLayout& layout,
@@ -184,8 +191,7 @@ EnsembleResult run_chunks(Device& device, const Realisations& realisations, cons
     const Records records{values.data(), singular.data(), layout.width, std::min(capacity, realisations.count - done)};
     make_records({realisations.seed, realisations.first + done, records.count}, records.values);
     launch(mark_singular, {blocks_for(records.count * warp_size, ensemble_threads), ensemble_threads}, stream, records);
-    result.singular += thrust::count(thrust_on(stream), singular.data(), singular.data() + records.count, 1);
-    statistics.download_block_sums(records,
+    statistics.download_block_sums(records, done % realisations_per_block,
                                    &result.block_sums[done / realisations_per_block * layout.quantities.size()]);
     if (realisations.keep_samples) {
       const std::size_t sample_values = records.count * layout.sample_width;
@@ -193,7 +199,7 @@ EnsembleResult run_chunks(Device& device, const Realisations& realisations, cons
                        SampleValue{records, static_cast<std::size_t>(layout.sample_width)});
       stream.download(&result.samples[done * layout.sample_width], samples.data(), sample_values);
     }
-    statistics.add_to_histograms(records, result.histograms);
+    statistics.add_to_histograms(records, result);
   }
   device.synchronize();
   return result;

@@ -1,4 +1,4 @@
-// Takes an ensemble through the device in chunks of whole blocks, and turns the records into statistics there.
+// Takes an ensemble through the device in chunks, and turns the records into statistics there.
 //
 // Everything is queued on one stream. Nothing is uploaded and little comes back, so there are no copies to hide.
 #pragma once
@@ -11,7 +11,8 @@
 
 namespace cavistat::kernels::cuda {
 
-/// The most realisations in a chunk, if the operation's own buffers take `bytes_per_realisation`.
+/// The most realisations in a chunk, if the operation's own buffers take `bytes_per_realisation`. It is a
+/// multiple of most_batch_matrices, or if that many do not fit, a power of two.
 std::size_t chunk_capacity(const Device& device, const Realisations& realisations, const RecordLayout& layout,
                            std::size_t bytes_per_realisation);
 

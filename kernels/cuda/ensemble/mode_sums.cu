@@ -1,3 +1,4 @@
+#include <numeric>
 #include <string>
 #include <vector>
 
@@ -56,8 +57,16 @@ std::vector<cuComplex*> spaced_pointers(cuComplex* first, std::size_t stride, st
 
 }  // namespace
 
+std::size_t blas_batch(Device& device, std::size_t capacity, std::size_t bytes_per_matrix,
+                       double operations_per_matrix) {
+  const std::size_t usual = std::min({most_batch_matrices(device), max_chunk_bytes / 8 / bytes_per_matrix,
+                                      device.stream().items_per_launch(operations_per_matrix)});
+  return std::gcd(std::bit_floor(std::max<std::size_t>(usual, 1)), capacity);
+}
+
 ModeSums::ModeSums(const ModeSum& sum, int ports, std::size_t capacity)
-    : spectra_(sum.modes, capacity),
+    : capacity_(capacity),
+      spectra_(sum.modes, capacity),
       levels_(capacity * pitch_for(sum)),
       couplings_(levels_.size() * ports),
       weighted_(2 * couplings_.size()),
@@ -77,15 +86,25 @@ void ModeSums::draw(Device& device, const Chunk& chunk) {
   launch(draw_couplings, {blocks_for(chunk.count * ports * pitch / 4, ensemble_threads), ensemble_threads}, stream,
          chunk, view_, reinterpret_cast<float4*>(couplings_.data()), reinterpret_cast<float4*>(weighted_.data()));
 
+  const std::size_t stride = static_cast<std::size_t>(ports) * pitch;
+  const std::size_t batch =
+      blas_batch(device, capacity_, bytes_per_realisation(view_.sum, ports), 4.0 * ports * ports * pitch);
+  const std::size_t padding = (batch - chunk.count % batch) % batch;
+  if (padding > 0) {
+    stream.zero(couplings_.data() + chunk.count * stride, padding * stride);
+    stream.zero(weighted_.data() + 2 * chunk.count * stride, 2 * padding * stride);
+  }
   // The rows of this real product alternate between real and imaginary parts, which is how a complex matrix is stored.
   const float one = 1;
   const float zero = 0;
-  const long long coupling_stride = static_cast<long long>(ports) * pitch;
-  check(cublasSgemmStridedBatched(device.blas(), CUBLAS_OP_T, CUBLAS_OP_N, 2 * ports, ports, pitch, &one,
-                                  weighted_.data(), pitch, 2 * coupling_stride, couplings_.data(), pitch,
-                                  coupling_stride, &zero, reinterpret_cast<float*>(matrices_.data()), 2 * ports,
-                                  2LL * ports * ports, static_cast<int>(chunk.count)),
-        "sum over the modes");
+  for (std::size_t first = 0; first < chunk.count; first += batch) {
+    check(cublasSgemmStridedBatched(device.blas(), CUBLAS_OP_T, CUBLAS_OP_N, 2 * ports, ports, pitch, &one,
+                                    weighted_.data() + 2 * first * stride, pitch, 2LL * ports * pitch,
+                                    couplings_.data() + first * stride, pitch, 1LL * ports * pitch, &zero,
+                                    reinterpret_cast<float*>(matrices_.data() + first * ports * ports), 2 * ports,
+                                    2LL * ports * ports, static_cast<int>(batch)),
+          "sum over the modes");
+  }
   launch(add_tail, {blocks_for(chunk.count * ports * ports, ensemble_threads), ensemble_threads}, stream, chunk, view_);
 }
 
@@ -99,14 +118,20 @@ BatchedSolver::BatchedSolver(Stream& stream, const ModeSumView& view, int order,
       statuses_(capacity) {}
 
 void BatchedSolver::solve(Device& device, std::size_t count, int columns) {
-  const auto batch = static_cast<int>(count);
-  check(cublasCgetrfBatched(device.blas(), order_, matrices_.data(), pitch_, pivots_.data(), statuses_.data(), batch),
-        "factor the impedance matrices");
-  int bad_argument = 0;
-  check(cublasCgetrsBatched(device.blas(), CUBLAS_OP_N, order_, columns, matrices_.data(), pitch_, pivots_.data(),
-                            right_sides_.data(), pitch_, &bad_argument, batch),
-        "solve with the impedance matrices");
-  if (bad_argument != 0) throw DeviceError("cuBLAS refused argument " + std::to_string(-bad_argument) + " of a solve");
+  const std::size_t batch = blas_batch(device, matrices_.size(), sizeof(cuComplex) * pitch_ * pitch_,
+                                       8.0 * order_ * order_ * (order_ + columns));
+  for (std::size_t first = 0; first < count; first += batch) {
+    int* const pivots = pivots_.data() + first * order_;
+    check(cublasCgetrfBatched(device.blas(), order_, matrices_.data() + first, pitch_, pivots, statuses_.data() + first,
+                              static_cast<int>(batch)),
+          "factor the impedance matrices");
+    int bad_argument = 0;
+    check(cublasCgetrsBatched(device.blas(), CUBLAS_OP_N, order_, columns, matrices_.data() + first, pitch_, pivots,
+                              right_sides_.data() + first, pitch_, &bad_argument, static_cast<int>(batch)),
+          "solve with the impedance matrices");
+    if (bad_argument != 0)
+      throw DeviceError("cuBLAS refused argument " + std::to_string(-bad_argument) + " of a solve");
+  }
 }
 
 }  // namespace cavistat::kernels::cuda

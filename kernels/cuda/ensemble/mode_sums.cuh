@@ -27,6 +27,11 @@ struct ModeSumView {
   }
 };
 
+/// cuBLAS may choose its algorithm, and so its rounding, by the size of a batch. So every call has this size, and the
+/// last of a chunk is padded. Unless memory is short, it depends only on the problem and the device.
+std::size_t blas_batch(Device& device, std::size_t capacity, std::size_t bytes_per_matrix,
+                       double operations_per_matrix);
+
 class ModeSums {
  public:
   ModeSums(const ModeSum& sum, int ports, std::size_t capacity);
@@ -39,6 +44,7 @@ class ModeSums {
   [[nodiscard]] const ModeSumView& view() const { return view_; }
 
  private:
+  std::size_t capacity_;
   Spectra spectra_;
   DeviceBuffer<float> levels_;
   DeviceBuffer<float> couplings_;

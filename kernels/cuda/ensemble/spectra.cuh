@@ -1,17 +1,19 @@
 // Draws GOE spectra on the device, one thread an eigenvalue.
 //
-//  1. Each thread draws one row of a tridiagonal matrix.
-//  2. Each thread counts the eigenvalues below one point of an even grid over the semicircle.
-//  3. Each thread looks up the grid interval of one eigenvalue, and bisects it.
+//  1. A warp draws a tridiagonal matrix, as the steps of its characteristic polynomial (polynomial.cuh).
+//  2. Each thread evaluates the polynomial at two points of an even grid over the semicircle.
+//  3. Each thread looks up the grid interval of one eigenvalue, and narrows it by secant steps. Counts of the
+//     eigenvalues below each point make the interval certain, and bisection takes over if the steps stall.
 //
-// The threads of a warp read the same row at the same time and take the same number of steps, so the matrix is
-// broadcast from the cache and nothing needs shared memory or a barrier.
+// The threads of a warp read the same row at the same time, so the matrix is broadcast from the cache and nothing needs
+// shared memory or a barrier.
 #pragma once
 
+#include <algorithm>
+#include <bit>
 #include <cstdint>
 
-#include "cavistat/kernels/cuda/stream.hpp"
-#include "cavistat/kernels/math/sturm.hpp"
+#include "cavistat/kernels/cuda/device.hpp"
 
 namespace cavistat::kernels::cuda {
 
@@ -25,11 +27,16 @@ struct Chunk {
   std::size_t count;
 };
 
+/// The most matrices in one call of cuBLAS: enough to fill the device, and far below its limit of 65,535.
+inline std::size_t most_batch_matrices(const Device& device) {
+  return std::clamp<std::size_t>(std::bit_floor(32U * static_cast<unsigned>(device.multiprocessors())), 64, 8192);
+}
+
 class Spectra {
  public:
-  Spectra(int size, std::size_t capacity) : size_(size), rows_(capacity * size), counts_(capacity * size) {}
+  Spectra(int size, std::size_t capacity);
 
-  static std::size_t bytes_per_realisation(int size) { return size * (sizeof(TridiagonalRow) + sizeof(int)); }
+  static std::size_t bytes_per_realisation(int size);
 
   /// Realisation r goes to `unfolded` + r `stride`, and before unfolding to `eigenvalues` likewise, unless that is
   /// null.
@@ -37,7 +44,9 @@ class Spectra {
 
  private:
   int size_;
-  DeviceBuffer<TridiagonalRow> rows_;
+  DeviceBuffer<float2> steps_;
+  DeviceBuffer<float> bounds_;
+  DeviceBuffer<float2> values_;
   DeviceBuffer<int> counts_;
 };
 
