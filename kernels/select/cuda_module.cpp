@@ -3,10 +3,32 @@
 #include <dlfcn.h>
 #include <link.h>
 
+#include <cstdlib>
 #include <filesystem>
 #include <optional>
+#include <sstream>
 
 namespace cavistat::kernels {
+
+std::string ModuleCode::obstacle(int driver_version, int capability) const {
+  const std::string major = std::to_string(toolkit_version / 1000);
+  if (driver_version / 1000 < toolkit_version / 1000)
+    return "this build needs a driver for CUDA " + major + " or later";
+  bool has_ptx = false;
+  std::istringstream list(architectures);
+  for (std::string entry; std::getline(list, entry, ',');) {
+    const auto number = static_cast<int>(std::strtol(entry.c_str(), nullptr, 10));
+    if (number == 0) return "";  // "native" or "all": only a launch can tell
+    if (number > capability) continue;
+    if (!entry.ends_with("-virtual") && number / 10 == capability / 10) return "";
+    has_ptx = has_ptx || !entry.ends_with("-real");
+  }
+  if (!has_ptx) return "this build has no code for its compute capability; it was built for " + architectures;
+  // Machine code runs under any driver of the same major version, but a driver cannot compile PTX newer than itself.
+  if (driver_version >= toolkit_version) return "";
+  return "this build has only PTX for it, which needs a driver for CUDA " + major + "." +
+         std::to_string(toolkit_version % 1000 / 10) + " or later";
+}
 
 #ifdef CAVISTAT_MODULE_NAME
 
@@ -42,10 +64,9 @@ constexpr const char* module_missing =
 
 }  // namespace
 
-std::string cuda_module_obstacle(int driver_major) {
-  if (driver_major < CAVISTAT_CUDA_MAJOR) {
-    return "this build needs a driver for CUDA " + std::to_string(CAVISTAT_CUDA_MAJOR) + " or later";
-  }
+std::string cuda_module_obstacle(int driver_version, int capability) {
+  const ModuleCode code{1000 * CAVISTAT_CUDA_MAJOR + 10 * CAVISTAT_CUDA_MINOR, CAVISTAT_CUDA_ARCHITECTURES};
+  if (std::string obstacle = code.obstacle(driver_version, capability); !obstacle.empty()) return obstacle;
   return find_module() ? "" : module_missing;
 }
 
@@ -61,9 +82,11 @@ std::unique_ptr<DeviceBackend> open_device(int ordinal) {
 
 #else
 
-std::string cuda_module_obstacle(int /*driver_major*/) { return "this build has no CUDA back end"; }
+std::string cuda_module_obstacle(int /*driver_version*/, int /*capability*/) {
+  return "this build has no CUDA back end";
+}
 
-std::unique_ptr<DeviceBackend> open_device(int /*ordinal*/) { throw DeviceError(cuda_module_obstacle(0)); }
+std::unique_ptr<DeviceBackend> open_device(int /*ordinal*/) { throw DeviceError(cuda_module_obstacle(0, 0)); }
 
 #endif
 

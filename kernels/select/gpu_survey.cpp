@@ -2,8 +2,10 @@
 #include "cavistat/kernels/select/gpu_survey.hpp"
 
 #include <dlfcn.h>
+#include <unistd.h>
 
 #include <array>
+#include <atomic>
 
 #include "cavistat/kernels/select/cuda_module.hpp"
 
@@ -12,6 +14,7 @@ namespace {
 
 enum Attribute { multiprocessor_count = 16, compute_mode = 20, capability_major = 75, capability_minor = 76 };
 constexpr int compute_mode_prohibited = 2;
+constexpr int status_not_initialized = 3;
 constexpr int status_no_device = 100;
 constexpr int oldest_capability = 75;
 constexpr const char* no_gpu = "the NVIDIA driver sees no GPU";
@@ -30,7 +33,11 @@ class Driver {
     if (status == status_no_device) throw DeviceError(no_gpu);
     const char* cause = nullptr;
     status_of("cuGetErrorString", status, &cause);
-    throw DeviceError("the NVIDIA driver does not work: " + (cause ? cause : "error " + std::to_string(status)));
+    const std::string described = cause ? cause : "error " + std::to_string(status);
+    // The driver answers so in a child whose parent started CUDA through another library.
+    if (status == status_not_initialized)
+      throw DeviceError("CUDA did not start (" + described + "). " + forked_obstacle);
+    throw DeviceError("the NVIDIA driver does not work: " + described);
   }
 
   [[nodiscard]] int attribute(int device, Attribute which) const {
@@ -50,7 +57,7 @@ class Driver {
   void* library_;
 };
 
-Gpu describe(const Driver& driver, int ordinal, int driver_major) {
+Gpu describe(const Driver& driver, int ordinal, int driver_version) {
   int device = 0;
   driver.call("cuDeviceGet", &device, ordinal);
   std::array<char, 256> name{};
@@ -69,7 +76,7 @@ Gpu describe(const Driver& driver, int ordinal, int driver_major) {
   } else if (driver.attribute(device, compute_mode) == compute_mode_prohibited) {
     gpu.obstacle = "its compute mode is set to prohibited";
   } else {
-    gpu.obstacle = cuda_module_obstacle(driver_major);
+    gpu.obstacle = cuda_module_obstacle(driver_version, 10 * major + minor);
   }
   return gpu;
 }
@@ -79,15 +86,18 @@ Gpu describe(const Driver& driver, int ordinal, int driver_major) {
 GpuSurvey survey_gpus() {
   GpuSurvey survey;
   try {
+    static std::atomic<pid_t> starter = 0;
+    if (starter != 0 && starter != getpid()) throw DeviceError(forked_obstacle);
     const Driver driver;
     driver.call("cuInit", 0U);
+    starter = getpid();
     int version = 0;
     driver.call("cuDriverGetVersion", &version);
     survey.driver_cuda_version = std::to_string(version / 1000) + "." + std::to_string(version % 1000 / 10);
     int count = 0;
     driver.call("cuDeviceGetCount", &count);
     if (count == 0) survey.obstacle = no_gpu;
-    for (int ordinal = 0; ordinal < count; ++ordinal) survey.gpus.push_back(describe(driver, ordinal, version / 1000));
+    for (int ordinal = 0; ordinal < count; ++ordinal) survey.gpus.push_back(describe(driver, ordinal, version));
   } catch (const DeviceError& error) {
     survey.obstacle = error.what();
   }

@@ -8,6 +8,11 @@
 
 namespace cavistat::kernels {
 
+/// Why a child process has no GPU.
+inline constexpr const char* forked_obstacle =
+    "CUDA cannot run in a process that was forked after its parent had started CUDA; in Python, use multiprocessing's "
+    "\"spawn\" method";
+
 struct Gpu {
   int ordinal = 0;
   std::string name;

@@ -3,7 +3,12 @@
 
 #include <gmock/gmock.h>
 
+#include <cstdlib>
+#include <iostream>
+
 #include "cavistat/kernels/cpu/cpu_backend.hpp"
+#include "cavistat/kernels/jobs/goe.hpp"
+#include "cavistat/kernels/jobs/leakage.hpp"
 #include "tests/emulation/emulation.hpp"
 #include "tests/support/decay_case.hpp"
 #include "tests/support/errors.hpp"
@@ -43,8 +48,8 @@ class Select : public testing::Test {
       ++surveys;
       return machine;
     };
-    return make_backend({kind, 1, device, 0}, {survey, [](int) { return emulation::make_backend(); },
-                                               start_in_jobs * sweeps.job.cpu_seconds()});
+    return make_backend({kind, threads, device, 0}, {survey, [](int) { return emulation::make_backend(); },
+                                                     start_in_jobs * sweeps.job.cpu_seconds(), 1, upload_bytes_per_s});
   }
 
   void expect_right_result(Backend& chosen) const {
@@ -60,6 +65,8 @@ class Select : public testing::Test {
   DecayResult on_cpu = cpu::CpuBackend(1).decay(sweeps.job);
   GpuSurvey machine{{gpu(0)}, "13.0", ""};
   int surveys = 0;
+  int threads = 1;
+  double upload_bytes_per_s = 1e30;
 };
 
 TEST_F(Select, AutoTakesTheGpuForALargeJob) {
@@ -79,6 +86,86 @@ TEST_F(Select, AutoLeavesTheDriverAloneUntilSmallJobsAddUp) {
   expect_right_result(*chosen);
   EXPECT_EQ(chosen->record().name, "cuda");
   EXPECT_THAT(chosen->record().reason, HasSubstr("after a start on the CPU"));
+}
+
+TEST_F(Select, AutoCountsTheUploadButNotTheThreads) {
+  threads = 64;
+  const auto threaded = backend(Kind::automatic);
+  expect_right_result(*threaded);
+  EXPECT_EQ(threaded->record().name, "cuda");
+
+  upload_bytes_per_s = 0.9 * 12 * 1000 * 8 / sweeps.job.cpu_seconds();
+  const auto slow_bus = backend(Kind::automatic, 0.01);
+  expect_right_result(*slow_bus);
+  EXPECT_THAT(slow_bus->record().reason, HasSubstr("sending the data"));
+}
+
+TEST_F(Select, AStudyCountsOnceHoweverManyCallsItTakes) {
+  const GoeJob part{{1, 0, 1, false, 640}, 16, 16};
+  const auto chosen = backend(Kind::automatic, 1.5 * part.cpu_seconds() / sweeps.job.cpu_seconds());
+  for (int call = 0; call < 5; ++call) chosen->goe(part);
+  EXPECT_EQ(surveys, 0);
+}
+
+TEST_F(Select, AGpuThatGetsATinyJobWrongIsNotUsed) {
+  emulation::reset({.fft_gain = 1.01F});
+  const auto chosen = backend(Kind::automatic);
+  expect_right_result(*chosen);
+  EXPECT_EQ(chosen->record().name, "cpu");
+  EXPECT_THAT(chosen->record().warnings, ElementsAre(HasSubstr("failed its check of decay")));
+  EXPECT_THAT(message_of<DeviceError>([&] { backend(Kind::cuda)->decay(sweeps.job); }), HasSubstr("failed its check"));
+}
+
+TEST_F(Select, AnOperationIsCheckedOnlyAtItsFirstUse) {
+  const auto chosen = backend(Kind::cuda);
+  const auto kernels_of_a_job = [&] {
+    emulation::reset();
+    chosen->goe({{1, 0, 2}, 16, 16});
+    return emulation::counters().kernels;
+  };
+  expect_right_result(*chosen);
+  const std::size_t first = kernels_of_a_job();
+  EXPECT_EQ(first, 2 * kernels_of_a_job());
+}
+
+TEST_F(Select, TheEnvironmentCanChooseCuFft) {
+  const auto plans_with = [&](const char* setting) {
+    setenv("CAVISTAT_CUDA_FFT", setting, 1);
+    emulation::reset();
+    expect_right_result(*backend(Kind::cuda));
+    return emulation::counters().fft_plans;
+  };
+  EXPECT_GT(plans_with("cufft"), plans_with("fused"));
+  EXPECT_THAT(message_of<std::invalid_argument>([&] { plans_with("fftw"); }), HasSubstr("must be fused or cufft"));
+  unsetenv("CAVISTAT_CUDA_FFT");
+}
+
+TEST_F(Select, AGpuIsNotUsedAcrossAFork) {
+  const auto chosen = backend(Kind::cuda);
+  const auto use_in_child = [&] {
+    std::cerr << message_of<DeviceError>([&] { chosen->decay(sweeps.job); });
+    std::_Exit(0);
+  };
+  EXPECT_EXIT(use_in_child(), testing::ExitedWithCode(0), "forked after its parent");
+}
+
+TEST_F(Select, OnlyAShortageOfMemoryIsTriedAgain) {
+  const auto chosen = backend(Kind::cuda);
+  int attempts = 0;
+  DecayJob failing = sweeps.job;
+  failing.items_done = [&](std::size_t) {
+    ++attempts;
+    throw DeviceError("no shortage");
+  };
+  EXPECT_THROW(chosen->decay(failing), DeviceError);
+  EXPECT_EQ(attempts, 1);
+}
+
+TEST_F(Select, AnEnsembleFitsWhereABlockOfRealisationsDoesNot) {
+  const LeakageJob job{{1, 0, 70, true}, ModeSum::of(64, 1), std::vector<float>(20, 0), {1, 20, 0}};
+  emulation::reset({.memory_bytes = 4'000'000, .contested_bytes = 3'700'000});
+  EXPECT_EQ(backend(Kind::cuda)->leakage(job).block_sums.at(0).realisations, 64);
+  EXPECT_GT(emulation::counters().refused_allocations, 0U);
 }
 
 TEST_F(Select, WithNoGpuAutoSaysWhyAndWarnsOnlyIfOneWasNamed) {

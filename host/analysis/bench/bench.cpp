@@ -41,7 +41,7 @@ Target cpu_target(int threads, Table& about) {
   return {"cpu", kernels::make_backend(request), kernels::measure_cpu_peaks({}, threads)};
 }
 
-Target gpu_target(const kernels::GpuSurvey& survey, const kernels::Gpu& gpu, Table& about) {
+Target gpu_target(const kernels::GpuSurvey& survey, const kernels::Gpu& gpu, int threads, Table& about) {
   const std::shared_ptr<kernels::DeviceBackend> backend = kernels::this_machines_gpus().open(gpu.ordinal);
   about.set("gpu", gpu.name);
   about.set("gpu_compute_capability", gpu.compute_capability);
@@ -49,7 +49,7 @@ Target gpu_target(const kernels::GpuSurvey& survey, const kernels::Gpu& gpu, Tab
   about.set("gpu_memory_bytes", static_cast<std::int64_t>(gpu.memory_bytes));
   about.set("gpu_versions", backend->versions() + ", driver for CUDA " + survey.driver_cuda_version);
   about.notes.push_back(fmt::format("cuda: GPU {}, {}", gpu.ordinal, gpu.name));
-  return {"cuda", backend, backend->measure_peaks({})};
+  return {"cuda", backend, backend->measure_peaks({}), true, {.copy_threads = threads}};
 }
 
 std::vector<Target> targets_of(const Engine& engine, Table& about) {
@@ -67,7 +67,7 @@ std::vector<Target> targets_of(const Engine& engine, Table& about) {
     about.notes.emplace_back(error.what());
     return targets;
   }
-  targets.push_back(gpu_target(survey, *gpu, about));
+  targets.push_back(gpu_target(survey, *gpu, engine.threads(), about));
   return targets;
 }
 

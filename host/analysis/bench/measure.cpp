@@ -4,10 +4,10 @@
 
 #include <algorithm>
 #include <chrono>
+#include <tuple>
 
 #include "cavistat/analysis/bench/workloads.hpp"
 #include "cavistat/analysis/row_columns.hpp"
-#include "cavistat/kernels/cuda/module.hpp"
 
 namespace cavistat::benchmarks {
 namespace {
@@ -101,6 +101,8 @@ void add_times(Row& row, const std::vector<Call>& calls, const Cost& cost, const
 }
 
 Row measure_one(const Benchmark& benchmark, int size, const Target& target, const BenchSettings& settings) {
+  if (auto* const device = dynamic_cast<kernels::DeviceBackend*>(target.backend.get()))
+    device->configure(target.options);
   const Workload workload = warmed_up(benchmark, size, *target.backend, settings.duration_s);
   std::vector<Call> calls;
   for (int repeat = 0; repeat < settings.repeats; ++repeat) {
@@ -145,18 +147,26 @@ Table tabulate(const std::vector<Row>& rows) {
 }  // namespace
 
 Table measure(const BenchSettings& settings, std::span<const Target> targets, const Engine& engine) {
-  std::vector<std::pair<const Benchmark*, int>> cases;
+  std::vector<std::tuple<const Benchmark*, int, Target>> cases;
   for (const Benchmark& benchmark : all_benchmarks()) {
     if (!settings.kernels.empty() && std::ranges::count(settings.kernels, benchmark.kernel) == 0) continue;
-    for (const int size : std::span(benchmark.sizes).first(settings.quick ? 1 : benchmark.sizes.size()))
-      cases.emplace_back(&benchmark, size);
+    for (const int size : std::span(benchmark.sizes).first(settings.quick ? 1 : benchmark.sizes.size())) {
+      for (const Target& target : targets) {
+        cases.emplace_back(&benchmark, size, target);
+        if (benchmark.prepare != ifft_workload ||
+            dynamic_cast<kernels::DeviceBackend*>(target.backend.get()) == nullptr)
+          continue;
+        Target with_cufft = target;
+        with_cufft.name += "-cufft";
+        with_cufft.options.fused_transform = false;
+        cases.emplace_back(&benchmark, size, with_cufft);
+      }
+    }
   }
   std::vector<Row> rows;
-  for (const auto& [benchmark, size] : cases) {
-    for (const Target& target : targets) {
-      rows.push_back(measure_one(*benchmark, size, target, settings));
-      engine.report_progress("measuring", rows.size(), cases.size() * targets.size());
-    }
+  for (const auto& [benchmark, size, target] : cases) {
+    rows.push_back(measure_one(*benchmark, size, target, settings));
+    engine.report_progress("measuring", rows.size(), cases.size());
   }
   return tabulate(rows);
 }

@@ -6,8 +6,7 @@
 #include <string>
 
 #include "cavistat/analysis/bench.hpp"
-#include "cavistat/kernels/backend.hpp"
-#include "cavistat/kernels/jobs/peaks.hpp"
+#include "cavistat/kernels/cuda/module.hpp"
 
 namespace cavistat::benchmarks {
 
@@ -17,6 +16,7 @@ struct Target {
   kernels::Peaks peaks;
   /// If not, its rows have errors but no times: those of an emulated device say nothing about any hardware.
   bool is_hardware = true;
+  kernels::DeviceOptions options{};  ///< of a GPU
 };
 
 Table measure(const BenchSettings& settings, std::span<const Target> targets, const Engine& engine);

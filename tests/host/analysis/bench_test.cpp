@@ -13,6 +13,7 @@
 #include "cavistat/kernels/jobs/leakage.hpp"
 #include "cavistat/kernels/jobs/modal_fit.hpp"
 #include "cavistat/kernels/jobs/stir_statistics.hpp"
+#include "tests/emulation/emulation.hpp"
 #include "tests/support/backends.hpp"
 #include "tests/support/errors.hpp"
 
@@ -37,7 +38,12 @@ class Bench : public BackendTest {};
 
 TEST_P(Bench, EveryKernelMeetsItsReferenceAndOnlyHardwareIsTimed) {
   const Table table = measure_on(backend(), !emulated());
-  EXPECT_EQ(table.texts("kernel"), bench_kernels());
+  std::vector<std::string> kernels = bench_kernels();
+  if (GetParam() != "cpu") {
+    kernels.insert(kernels.begin(), "ifft");
+    EXPECT_EQ(table.texts("backend").at(1), "it-cufft");
+  }
+  EXPECT_EQ(table.texts("kernel"), kernels);
   EXPECT_THAT(table.texts("status"), Each("ok"));
   for (const char* column : {"time_s", "compute_s", "items_per_s"}) {
     EXPECT_THAT(table.numbers(column), Each(emulated() ? testing::Matcher<double>(IsNan()) : Gt(0))) << column;
@@ -45,6 +51,14 @@ TEST_P(Bench, EveryKernelMeetsItsReferenceAndOnlyHardwareIsTimed) {
   if (GetParam() == "cuda") return;
   EXPECT_THAT(table.numbers("upload_s"), Each(IsNan()));
   EXPECT_THAT(table.numbers("download_s"), Each(IsNan()));
+}
+
+TEST_P(Bench, OnlyOneOfADevicesTwoTransformsIsCuFfts) {
+  if (!emulated()) GTEST_SKIP() << "only the emulation counts cuFFT's work";
+  const Table table = measure_on(backend(), false, {"ifft"});
+  EXPECT_THAT(table.texts("backend"), ElementsAre("it", "it-cufft"));
+  EXPECT_GT(emulation::counters().fft_plans, 0);
+  EXPECT_NE(table.numbers("error")[0], table.numbers("error")[1]);
 }
 
 TEST_P(Bench, ADeviceTimesItsStagesAndMeasuresItsPeaks) {

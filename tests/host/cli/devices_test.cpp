@@ -1,7 +1,13 @@
 // `devices`, --backend and --device, with the machine's own driver and with a fake one.
+#include <dlfcn.h>
 #include <gmock/gmock.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <iostream>
 
 #include "cavistat/kernels/select/cuda_module.hpp"
+#include "cavistat/kernels/select/gpu_survey.hpp"
 #include "tests/support/program.hpp"
 
 namespace cavistat::test {
@@ -44,14 +50,14 @@ class FakeDriver : public testing::Test {
   }
 
   static bool built_with_cuda() {
-    return kernels::cuda_module_obstacle(0).find("no CUDA back end") == std::string::npos;
+    return kernels::cuda_module_obstacle(0, 0).find("no CUDA back end") == std::string::npos;
   }
 };
 
 TEST_F(FakeDriver, EachGpuHasARowThatSaysWhetherItCanBeUsed) {
   const Outcome outcome = run({"devices", "--format", "csv"});
   EXPECT_THAT(outcome.texts("name"), ElementsAre(testing::_, "Fake 0", "Fake 1", "Fake 2"));
-  EXPECT_THAT(outcome.texts("architecture"), ElementsAre(testing::_, "7.0", "7.5", "7.5"));
+  EXPECT_THAT(outcome.texts("architecture"), ElementsAre(testing::_, "7.0", "19.0", "19.0"));
   EXPECT_THAT(outcome.texts("status"),
               ElementsAre("ok", HasSubstr("below 7.5"), built_with_cuda() ? "ok" : "this build has no CUDA back end",
                           HasSubstr("prohibited")));
@@ -62,6 +68,31 @@ TEST_F(FakeDriver, EachGpuHasARowThatSaysWhetherItCanBeUsed) {
 TEST_F(FakeDriver, AnOldDriverIsNamedAsTheObstacle) {
   if (!built_with_cuda()) GTEST_SKIP() << "this build has no CUDA back end";
   EXPECT_THAT(run({"devices"}, {"FAKE_DRIVER_VERSION=11080"}).out, HasSubstr("needs a driver for CUDA"));
+}
+
+TEST_F(FakeDriver, AGpuWithOnlyPtxNeedsADriverAsNewAsTheToolkit) {
+  const kernels::ModuleCode code{12080, "75-virtual,75-real,80-real,100-real"};
+  EXPECT_EQ(code.obstacle(12000, 89), "");
+  EXPECT_EQ(code.obstacle(12000, 103), "");
+  EXPECT_THAT(code.obstacle(12040, 120), HasSubstr("only PTX for it, which needs a driver for CUDA 12.8"));
+  EXPECT_EQ(code.obstacle(12080, 120), "");
+  EXPECT_THAT(code.obstacle(11080, 80), HasSubstr("needs a driver for CUDA 12"));
+  EXPECT_THAT((kernels::ModuleCode{13000, "86"}.obstacle(13000, 80)), HasSubstr("no code for its compute capability"));
+  EXPECT_THAT((kernels::ModuleCode{13000, "86-real"}.obstacle(13000, 90)), HasSubstr("it was built for 86-real"));
+  EXPECT_EQ((kernels::ModuleCode{13000, "native"}.obstacle(13000, 90)), "");
+}
+
+TEST_F(FakeDriver, AForkedChildIsToldWhyItHasNoGpu) {
+  EXPECT_THAT(run({"devices"}, {"FAKE_DRIVER_STATUS=3"}).err, HasSubstr("forked"));
+  const auto survey_before_and_after_a_fork = [] {
+    // The survey asks for the driver by its bare name, and so gets the one that is loaded already.
+    dlopen((folder() / "libcuda.so.1").c_str(), RTLD_NOW);
+    if (kernels::survey_gpus().gpus.empty()) std::_Exit(1);
+    if (fork() == 0) std::cerr << kernels::survey_gpus().obstacle;
+    wait(nullptr);
+    std::_Exit(0);
+  };
+  EXPECT_EXIT(survey_before_and_after_a_fork(), testing::ExitedWithCode(0), "forked after its parent");
 }
 
 TEST_F(FakeDriver, ADriverThatDoesNotStartIsANoteAndNoFailure) {
