@@ -1,10 +1,8 @@
-find_package(EXPAT REQUIRED)
-
 cavistat_folder(cavistat_io cavistat/io)
 target_link_libraries(cavistat_io PUBLIC cavistat_core
                                   PRIVATE cavistat_physics OpenMP::OpenMP_CXX nlohmann_json::nlohmann_json
                                           tomlplusplus::tomlplusplus Eigen3::Eigen PkgConfig::highway HDF5::HDF5
-                                          LibArchive::LibArchive PkgConfig::matio ZLIB::ZLIB EXPAT::EXPAT)
+                                          LibArchive::LibArchive ZLIB::ZLIB EXPAT::EXPAT)
 target_include_directories(cavistat_io SYSTEM PRIVATE "${FAST_FLOAT_INCLUDE_DIR}")
 set_source_files_properties(formats/polar.cpp
                             PROPERTIES COMPILE_DEFINITIONS "HWY_DISABLED_TARGETS=(${simd_left_out})")

@@ -106,7 +106,7 @@ check_library() {
 check_dependencies() {
   local depends
   depends=$(dpkg-deb --field "$1" Depends)
-  [[ $depends == *libmatio* && $depends == *libhdf5* ]] || fail "the .deb lacks dependencies: $depends"
+  [[ $depends == *libexpat* && $depends == *libhdf5* ]] || fail "the .deb lacks dependencies: $depends"
   if grep -iE 'mpi|cuda|cublas|cufft|nvidia|fftw' <<<"$depends"; then fail "the .deb depends on MPI, CUDA or FFTW"; fi
   quietly apt-get install --simulate "$1"
 }

@@ -15,21 +15,21 @@ fail() {
 # CMake wraps its messages.
 says() { tr -s ' \n' ' ' <log | grep -qF "$1" || fail "CMake does not say '$1'"; }
 
-# pkg-config sees all but FFTW.
+# pkg-config sees all but FFTW and matio.
 mkdir pkgconfig
 for folder in $(pkg-config --variable pc_path pkg-config | tr ':' ' '); do
-  [[ ! -d $folder ]] || find "$folder" -name '*.pc' ! -name 'fftw*' -exec cp -n -t pkgconfig {} +
+  [[ ! -d $folder ]] || find "$folder" -name '*.pc' ! -name 'fftw*' ! -name 'matio*' -exec cp -n -t pkgconfig {} +
 done
 export PKG_CONFIG_LIBDIR=$scratch/pkgconfig
 hidden=(-DCMAKE_DISABLE_FIND_PACKAGE_{rapidcheck,boost_context,benchmark,MPI,Python,CUDAToolkit}=ON)
 
 CMAKE_ARGS="${hidden[*]}" "$checkout/dev" configure-demo "$scratch/demo" >log 2>&1 || fail "the demo does not configure"
-if grep -v '^CMAKE_DISABLE_FIND\|^CAVISTAT_\|^//' demo/CMakeCache.txt | grep -iE 'gtest|rapidcheck|boost_context|fftw'; then
+if grep -v '^CMAKE_DISABLE_FIND\|^CAVISTAT_\|^//' demo/CMakeCache.txt | grep -iE 'gtest|rapidcheck|boost_context|fftw|matio'; then
   fail "the demo looks for a package of the tests"
 fi
 
 cmake -S "$checkout" -B plain -G Ninja "${hidden[@]}" >log 2>&1 || fail "plain CMake needs an optional package"
-for name in RapidCheck Boost.Context FFTW "Google Benchmark" MPI Python "the CUDA Toolkit"; do
+for name in RapidCheck Boost.Context FFTW matio "Google Benchmark" MPI Python "the CUDA Toolkit"; do
   says "$name was not found"
 done
 
