@@ -1,4 +1,4 @@
-"""`shielding` on Jeong's box with its trace, and `balance` on a chain of cavities."""
+"""`shielding` on Jeong's box with its trace and on a large one, large apertures, and `balance` on a chain of cavities."""
 
 from collections.abc import Iterator
 from itertools import pairwise
@@ -14,6 +14,20 @@ JEONG = (
 )
 
 
+LARGE_BOX = "shielding --dimensions 600x2000x800mm --slot 400x2mm --frequency 0.1GHz:10GHz:10MHz --conductivity 3.5e7"
+DOOR = "leakage --dimensions 10.8x12.6x6m --aperture 0.9x2m"
+
+
+def large_problems(bench: Bench) -> Iterator[Figure]:
+    """The limits are a tenth of what commit 17ee071 takes on one AVX2 core: 140 s for the box, and 30 s for the door."""
+    box = LARGE_BOX.split()
+    yield Figure("a 0.6 x 2 x 0.8 m box at 991 frequencies up to 10 GHz", bench.seconds(*box), "s", at_most=14)
+    yield Figure("the same with the slot off both centre lines", bench.seconds(*box, "--slot-at", "280,700mm"), "s")
+    door = [*DOOR.split(), "--frequency"]
+    yield Figure("the leakage of a door at 1 GHz", bench.seconds(*door, "1GHz"), "s", at_most=3)
+    yield Figure("the same at 18 GHz", bench.seconds(*door, "18GHz"), "s")
+
+
 def chain(cavities: int) -> str:
     """A scene in which each cavity opens into the one before it."""
     names = ["outside", *(f"bay {number}" for number in range(cavities))]
@@ -25,7 +39,7 @@ def chain(cavities: int) -> str:
 
 
 def measure(bench: Bench) -> Iterator[Figure]:
-    job = [*JEONG.split(), "--frequency", "3MHz:3GHz:3MHz"]
+    job = [*JEONG.split(), "--frequency", "3MHz:3GHz:3MHz", "--search", "0"]
     ours = bench.columns(*job)
     ours_s, peer_s, (peer_db, peer_v) = in_turns(
         lambda: bench.driver_seconds("shielding", "modal"), lambda: peer.jeong(np.array(ours["frequency_hz"])), 9
@@ -39,10 +53,13 @@ def measure(bench: Bench) -> Iterator[Figure]:
     yield Figure("the same as a command, from its start to its CSV", 1e3 * whole_s, "ms")
     for name, label in (
         ("ten_times", "ten times the frequencies"),
+        ("searched", "the search between the steps as well"),
         ("line", "--method line"),
         ("balance", "--method balance"),
     ):
         yield Figure(f"cost of {label}", seconds[name] / seconds["modal"], detail=f"{seconds[name]:.3g} s")
+
+    yield from large_problems(bench)
 
     def balance_s(cavities: int) -> float:
         scene = bench.scratch / "chain.toml"

@@ -8,6 +8,7 @@ namespace {
 
 /// Frequencies closer than this share are the same.
 constexpr double finest_share = 1e-13;
+constexpr double widest_gap = 0.02;
 
 /// The samples so far, in ascending frequency.
 class Response {
@@ -19,12 +20,16 @@ class Response {
 
   [[nodiscard]] const std::vector<Sample>& samples() const { return samples_; }
 
-  physics::ProbeReadings add(std::span<const double> frequencies_hz) {
+  /// Gives the new samples, in the order asked.
+  std::vector<Sample> add(std::span<const double> frequencies_hz) {
     physics::ProbeReadings readings = search_.read(frequencies_hz);
+    std::vector<Sample> added;
+    added.reserve(frequencies_hz.size());
     for (std::size_t i = 0; i < frequencies_hz.size(); ++i)
-      samples_.push_back(search_.sample(frequencies_hz[i], readings.at(i)));
+      added.push_back(search_.sample(frequencies_hz[i], readings.at(i)));
+    samples_.insert(samples_.end(), added.begin(), added.end());
     put_in_order();
-    return readings;
+    return added;
   }
 
   [[nodiscard]] bool is_local_maximum(std::size_t index, std::size_t level) const {
@@ -35,14 +40,13 @@ class Response {
     return own[level] > std::max(1e-14, 1e-10 * std::ranges::max(own));
   }
 
-  /// Whether the level falls by 1 dB, or the range ends, on both sides before it rises higher.
+  /// Whether the level falls by more than rounding could, or the range ends, on both sides before it rises higher.
   [[nodiscard]] bool stands_out(std::size_t index, std::size_t level) const {
-    constexpr double one_db_down = 0.891;
+    constexpr double fallen = 0.999;
     const double top = samples_[index].levels[level];
     const auto falls = [&](auto next, auto end) {
-      next = std::find_if(next, end, [&](const Sample& each) {
-        return each.levels[level] > top || each.levels[level] < one_db_down * top;
-      });
+      next = std::find_if(
+          next, end, [&](const Sample& each) { return each.levels[level] > top || each.levels[level] < fallen * top; });
       return next == end || next->levels[level] < top;
     };
     const auto at = samples_.begin() + static_cast<std::ptrdiff_t>(index);
@@ -68,22 +72,28 @@ struct Pursuit {
   double step_hz;
 };
 
-/// In steps from the middle of three readings, from `first` on, by least squares over the probes.
-std::complex<double> pole_of(physics::ProbeReadings& readings, std::size_t first) {
+/// From the middle of three samples, by least squares over their readings.
+std::complex<double> pole_offset_hz(std::span<const Sample> three) {
+  const double below_hz = three[0].frequency_hz - three[1].frequency_hz;
+  const double above_hz = three[2].frequency_hz - three[1].frequency_hz;
   std::complex<double> projection;
   double norm = 0;
-  for (std::size_t probe = 0; probe < readings.probes; ++probe) {
-    const std::complex<double> below = readings.at(first)[probe];
-    const std::complex<double> above = readings.at(first + 2)[probe];
-    const std::complex<double> curvature = above - 2.0 * readings.at(first + 1)[probe] + below;
-    projection += std::conj(curvature) * (above - below);
-    norm += std::norm(curvature);
+  for (std::size_t probe = 0; probe < three[1].readings.size(); ++probe) {
+    const std::complex<double> fall = three[0].readings[probe] - three[1].readings[probe];
+    const std::complex<double> rise = three[2].readings[probe] - three[1].readings[probe];
+    const std::complex<double> bend = rise * (1 / above_hz) - fall * (1 / below_hz);
+    projection += std::conj(bend) * (rise - fall);
+    norm += std::norm(bend);
   }
   return projection / norm;
 }
 
-/// Gives the frequencies at which the pursuits ended.
-std::vector<double> follow_resonances(const PeakSearch& search, Response& response) {
+struct Pole {
+  double frequency_hz;
+  double half_width_hz;
+};
+
+std::vector<Pole> follow_resonances(const PeakSearch& search, Response& response) {
   constexpr int most_rounds = 6;
   constexpr double first_step = 1e-5;
   constexpr double farthest = 0.05;
@@ -92,7 +102,7 @@ std::vector<double> follow_resonances(const PeakSearch& search, Response& respon
   // With perfect walls the closed box's own frequency is singular, so the first three straddle it.
   for (const double closed_hz : search.resonances_hz)
     pursuits.push_back({closed_hz, closed_hz * (1 - first_step / 2), closed_hz * first_step});
-  std::vector<double> ends_hz;
+  std::vector<Pole> poles;
   for (int round = 1; round <= most_rounds; ++round) {
     std::erase_if(pursuits, [&](const Pursuit& each) {
       return each.centre_hz <= search.low_hz || each.centre_hz >= search.high_hz;
@@ -102,15 +112,15 @@ std::vector<double> follow_resonances(const PeakSearch& search, Response& respon
       step_hz = std::min({step_hz, (centre_hz - search.low_hz) / 2, (search.high_hz - centre_hz) / 2});
       frequencies_hz.insert(frequencies_hz.end(), {centre_hz - step_hz, centre_hz, centre_hz + step_hz});
     }
-    physics::ProbeReadings readings = response.add(frequencies_hz);
+    const std::vector<Sample> samples = response.add(frequencies_hz);
     std::vector<Pursuit> unfinished;
     for (std::size_t i = 0; i < pursuits.size(); ++i) {
       const auto [closed_hz, centre_hz, step_hz] = pursuits[i];
-      const std::complex<double> move_hz = step_hz * pole_of(readings, 3 * i);
+      const std::complex<double> move_hz = pole_offset_hz(std::span(samples).subspan(3 * i, 3));
       if (!(std::abs(centre_hz + move_hz - closed_hz) < farthest * closed_hz)) continue;
       const double half_width_hz = std::max(std::abs(move_hz.imag()), 10 * finest_share * closed_hz);
       if (round == most_rounds || (std::abs(move_hz.real()) < half_width_hz / 2 && step_hz < 3 * half_width_hz)) {
-        ends_hz.push_back(centre_hz + move_hz.real());
+        poles.push_back({centre_hz + move_hz.real(), half_width_hz});
       } else {
         unfinished.push_back(
             {closed_hz, centre_hz + move_hz.real(), std::max(half_width_hz, std::abs(move_hz.real()) / 20)});
@@ -118,12 +128,43 @@ std::vector<double> follow_resonances(const PeakSearch& search, Response& respon
     }
     pursuits = std::move(unfinished);
   }
-  return ends_hz;
+  return poles;
+}
+
+/// Each pole, and frequencies on both sides of it at distances that grow from its width to that of the next pole.
+std::vector<double> around(std::vector<Pole> poles) {
+  constexpr double growth = 4;
+  std::ranges::sort(poles, {}, &Pole::frequency_hz);
+  std::vector<double> frequencies_hz;
+  for (std::size_t i = 0; i < poles.size(); ++i) {
+    const auto [centre_hz, half_width_hz] = poles[i];
+    frequencies_hz.push_back(centre_hz);
+    const double below_hz = std::max(i > 0 ? poles[i - 1].frequency_hz : 0, centre_hz * (1 - widest_gap));
+    const double above_hz =
+        std::min(i + 1 < poles.size() ? poles[i + 1].frequency_hz : HUGE_VAL, centre_hz * (1 + widest_gap));
+    for (const double gap_hz : {below_hz - centre_hz, above_hz - centre_hz}) {
+      const auto rungs =
+          static_cast<int>(std::log(std::max(std::abs(gap_hz) / half_width_hz, 1.0)) / std::log(growth) - 0.25);
+      for (int rung = 1; rung <= rungs; ++rung)
+        frequencies_hz.push_back(centre_hz + std::copysign(half_width_hz * std::pow(growth, rung), gap_hz));
+    }
+  }
+  return frequencies_hz;
+}
+
+/// Adds the frequency of a pole that three samples show between them, unless one of them is on its peak.
+void chase_pole(std::span<const Sample> three, std::vector<double>& frequencies_hz) {
+  const std::complex<double> offset_hz = pole_offset_hz(three);
+  const double pole_hz = three[1].frequency_hz + offset_hz.real();
+  if (!(pole_hz > three[0].frequency_hz && pole_hz < three[2].frequency_hz)) return;
+  // Among samples this close, rounding makes poles of its own.
+  const double near_hz = std::max(std::abs(offset_hz.imag()) / 2, 1e-8 * pole_hz);
+  if (std::ranges::all_of(three, [&](const Sample& each) { return std::abs(each.frequency_hz - pole_hz) > near_hz; }))
+    frequencies_hz.push_back(pole_hz);
 }
 
 /// Also just inside both ends, so that a peak beside an end shows as a local maximum.
 void fill_gaps(const PeakSearch& search, const std::vector<Sample>& samples, std::vector<double>& frequencies_hz) {
-  constexpr double widest_gap = 0.02;
   constexpr double inside = 1e-7;
   frequencies_hz.insert(frequencies_hz.end(),
                         {search.low_hz * (1 + inside), search.high_hz * (1 - inside), search.high_hz});
@@ -160,9 +201,10 @@ void refine(std::span<const Sample> three, std::size_t level, std::vector<double
 
 std::vector<std::vector<Sample>> find_peaks(const PeakSearch& search, std::vector<Sample> known) {
   constexpr int most_rounds = 40;
+  constexpr int pole_rounds = 6;
   Response response(search, std::move(known));
   const std::vector<Sample>& samples = response.samples();
-  std::vector<double> frequencies_hz = follow_resonances(search, response);
+  std::vector<double> frequencies_hz = around(follow_resonances(search, response));
   fill_gaps(search, samples, frequencies_hz);
 
   std::vector<std::vector<Sample>> peaks(samples.front().levels.size());
@@ -170,8 +212,9 @@ std::vector<std::vector<Sample>> find_peaks(const PeakSearch& search, std::vecto
     response.add(frequencies_hz);
     frequencies_hz.clear();
     for (std::size_t i = 1; i + 1 < samples.size(); ++i) {
-      // The levels mostly peak together, so one of them at a time gets new samples here.
+      // The levels mostly peak together, and at a pole, so one reason at a time adds samples here.
       const std::size_t before = frequencies_hz.size();
+      if (round < pole_rounds) chase_pole(std::span(samples).subspan(i - 1, 3), frequencies_hz);
       for (std::size_t level = 0; level < peaks.size() && frequencies_hz.size() == before; ++level) {
         if (response.is_local_maximum(i, level)) refine(std::span(samples).subspan(i - 1, 3), level, frequencies_hz);
       }

@@ -2,8 +2,11 @@
 //
 // 1. Each resonance of the closed box is followed to where the slot has pulled it. Near it the readings are
 //    C + R / (f - pole), so three frequencies give the pole, and the next three are laid round that.
-// 2. Wide gaps are filled, for the broad resonances of the slot itself.
-// 3. Each local maximum of each level among all those frequencies is refined by parabolas through 1 / level^2, which
+// 2. More frequencies are laid at growing distances from each pole, since the slot splits modes that shared a
+// frequency.
+//    Wide gaps are filled too, for the broad resonances of the slot itself.
+// 3. Wherever three neighbouring samples show a pole that none of them is near, another goes there.
+// 4. Each local maximum of each level among all those frequencies is refined by parabolas through 1 / level^2, which
 //    are exact for a lone resonance.
 #pragma once
 
@@ -19,6 +22,7 @@ namespace cavistat::shielded {
 struct Sample {
   double frequency_hz = 0;
   std::vector<double> levels;
+  std::vector<std::complex<double>> readings;  ///< some of those behind the levels, in which to look for poles
 };
 
 struct PeakSearch {
@@ -30,7 +34,7 @@ struct PeakSearch {
   std::vector<double> resonances_hz;  ///< of the closed box, in the range
 };
 
-/// For each level, the samples at its peaks in ascending frequency. They stand at least 1 dB above their surroundings.
+/// For each level, the samples at its peaks in ascending frequency.
 /// `known` must hold at least one sample in the range.
 std::vector<std::vector<Sample>> find_peaks(const PeakSearch& search, std::vector<Sample> known);
 

@@ -33,7 +33,10 @@ double magnitude(std::span<const std::complex<double>> vector) {
 /// Its levels are the two voltages, which are zero without a trace, and then E and H at each point.
 Sample sample_of(const Geometry& geometry, double frequency_hz, std::span<const std::complex<double>> readings) {
   const std::size_t points = geometry.points_m.size();
-  Sample sample{frequency_hz, std::vector<double>(2 + 2 * points)};
+  Sample sample{frequency_hz, std::vector<double>(2 + 2 * points), {}};
+  constexpr std::size_t most_kept = 4 * probes_per_point;
+  const auto kept = readings.first(std::min(readings.size(), most_kept));
+  sample.readings.assign(kept.begin(), kept.end());
   if (geometry.trace) {
     const auto voltages_v = geometry.trace->voltages_v(frequency_hz, readings.subspan(points * probes_per_point));
     for (std::size_t end = 0; end < 2; ++end) sample.levels[end] = std::sqrt(std::norm(voltages_v[end]));
@@ -63,7 +66,7 @@ Row row_of(ShieldingMethod method, std::size_t point, const Sample& sample) {
 /// Unless the user says, as many as take a couple of seconds.
 std::size_t resonances_to_search(const ShieldingSettings& settings, const physics::BoxModel& model) {
   constexpr double seconds = 1.5;
-  constexpr double samples_each = 15;
+  constexpr double samples_each = 25;
   return settings.searched_resonances.value_or(
       static_cast<std::size_t>(std::clamp(seconds / (samples_each * model.rough_seconds), 30.0, 3000.0)));
 }
