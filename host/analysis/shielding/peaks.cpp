@@ -1,7 +1,9 @@
 #include "cavistat/analysis/shielding/peaks.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
+#include <utility>
 
 namespace cavistat::shielded {
 namespace {
@@ -152,15 +154,55 @@ std::vector<double> around(std::vector<Pole> poles) {
   return frequencies_hz;
 }
 
-/// Adds the frequency of a pole that three samples show between them, unless one of them is on its peak.
-void chase_pole(std::span<const Sample> three, std::vector<double>& frequencies_hz) {
-  const std::complex<double> offset_hz = pole_offset_hz(three);
-  const double pole_hz = three[1].frequency_hz + offset_hz.real();
-  if (!(pole_hz > three[0].frequency_hz && pole_hz < three[2].frequency_hz)) return;
+/// From the middle of five samples. Two poles on a straight background, times (x - p1)(x - p2), make a cubic, whose
+/// fourth divided difference is zero. That is an equation for p1 + p2 and p1 p2 from each reading.
+std::array<std::complex<double>, 2> pole_pair_offsets_hz(std::span<const Sample> five) {
+  std::array<double, 5> offsets_hz{};
+  std::array<double, 5> weights{};
+  for (std::size_t i = 0; i < 5; ++i) {
+    offsets_hz[i] = five[i].frequency_hz - five[2].frequency_hz;
+    weights[i] = 1;
+    for (std::size_t j = 0; j < 5; ++j) weights[i] /= i == j ? 1 : five[i].frequency_hz - five[j].frequency_hz;
+  }
+  std::array<std::array<std::complex<double>, 3>, 2> normal{};
+  for (std::size_t probe = 0; probe < five[2].readings.size(); ++probe) {
+    std::array<std::complex<double>, 3> moments{};
+    for (std::size_t i = 0; i < 5; ++i) {
+      std::complex<double> term = weights[i] * five[i].readings[probe];
+      for (std::complex<double>& moment : moments) moment += std::exchange(term, term * offsets_hz[i]);
+    }
+    for (std::size_t row = 0; row < 2; ++row) {
+      for (std::size_t column = 0; column < 3; ++column)
+        normal[row][column] += std::conj(moments[row]) * moments[column];
+    }
+  }
+  const std::complex<double> determinant = normal[0][0] * normal[1][1] - normal[0][1] * normal[1][0];
+  const std::complex<double> product = (normal[0][1] * normal[1][2] - normal[1][1] * normal[0][2]) / determinant;
+  const std::complex<double> mean = (normal[0][0] * normal[1][2] - normal[1][0] * normal[0][2]) / (2.0 * determinant);
+  const std::complex<double> half_split = std::sqrt(mean * mean - product);
+  return {mean - half_split, mean + half_split};
+}
+
+/// Adds the frequency of a pole that the samples show among them, unless it is broad or one of them is on its peak.
+void chase_pole(std::span<const Sample> samples, std::complex<double> offset_hz, std::vector<double>& frequencies_hz) {
+  const double pole_hz = samples[samples.size() / 2].frequency_hz + offset_hz.real();
+  if (!(pole_hz > samples.front().frequency_hz && pole_hz < samples.back().frequency_hz)) return;
   // Among samples this close, rounding makes poles of its own.
-  const double near_hz = std::max(std::abs(offset_hz.imag()) / 2, 1e-8 * pole_hz);
-  if (std::ranges::all_of(three, [&](const Sample& each) { return std::abs(each.frequency_hz - pole_hz) > near_hz; }))
-    frequencies_hz.push_back(pole_hz);
+  const double near_hz = std::max(std::abs(offset_hz.imag()), 1e-8 * pole_hz);
+  const auto is_near = [&](double frequency_hz) { return std::abs(frequency_hz - pole_hz) < near_hz; };
+  if (std::ranges::any_of(samples, is_near, &Sample::frequency_hz) ||
+      (!frequencies_hz.empty() && is_near(frequencies_hz.back())))
+    return;
+  frequencies_hz.push_back(pole_hz);
+}
+
+/// One pole from three samples round `middle`, and two from five, which shows a weak pole beside a strong one.
+void chase_poles(std::span<const Sample> samples, std::size_t middle, std::vector<double>& frequencies_hz) {
+  const auto three = samples.subspan(middle - 1, 3);
+  chase_pole(three, pole_offset_hz(three), frequencies_hz);
+  if (middle < 2 || middle + 2 >= samples.size()) return;
+  const auto five = samples.subspan(middle - 2, 5);
+  for (const std::complex<double> offset_hz : pole_pair_offsets_hz(five)) chase_pole(five, offset_hz, frequencies_hz);
 }
 
 /// Also just inside both ends, so that a peak beside an end shows as a local maximum.
@@ -214,7 +256,7 @@ std::vector<std::vector<Sample>> find_peaks(const PeakSearch& search, std::vecto
     for (std::size_t i = 1; i + 1 < samples.size(); ++i) {
       // The levels mostly peak together, and at a pole, so one reason at a time adds samples here.
       const std::size_t before = frequencies_hz.size();
-      if (round < pole_rounds) chase_pole(std::span(samples).subspan(i - 1, 3), frequencies_hz);
+      if (round < pole_rounds) chase_poles(samples, i, frequencies_hz);
       for (std::size_t level = 0; level < peaks.size() && frequencies_hz.size() == before; ++level) {
         if (response.is_local_maximum(i, level)) refine(std::span(samples).subspan(i - 1, 3), level, frequencies_hz);
       }

@@ -5,7 +5,7 @@
 // 2. More frequencies are laid at growing distances from each pole, since the slot splits modes that shared a
 // frequency.
 //    Wide gaps are filled too, for the broad resonances of the slot itself.
-// 3. Wherever three neighbouring samples show a pole that none of them is near, another goes there.
+// 3. Wherever neighbouring samples show a pole that none of them is near, another goes there.
 // 4. Each local maximum of each level among all those frequencies is refined by parabolas through 1 / level^2, which
 //    are exact for a lone resonance.
 #pragma once

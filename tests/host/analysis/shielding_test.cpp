@@ -57,6 +57,28 @@ TEST(ShieldingMinima, AreThoseOfAFineSweep) {
   }
 }
 
+TEST(ShieldingMinima, IncludeEachPartOfAResonanceThatTheSlotSplits) {
+  // Six modes of this cube share 1468.7 MHz.
+  ShieldingSettings settings{.dimensions_m = {0.25, 0.25, 0.25},
+                             .slot_m = {0.076, 0.054},
+                             .slot_centre_m = {{0.079, 0.086}},
+                             .conductivity_s_m = 1e5,
+                             .points_m = {{0.244, 0.13, 0.151}},
+                             .frequencies_hz = {1.4e9, 1.45e9, 1.5e9},
+                             .polarization_rad = 0.58};
+  const std::vector<double> found_hz = shielding_on_one_thread(settings).find_detail("minima")->numbers("frequency_hz");
+  settings.frequencies_hz.clear();
+  for (int step = 0; step <= 1000; ++step) settings.frequencies_hz.push_back(1.4e9 + 1e5 * step);
+  settings.searched_resonances = 0;
+  const std::vector<double> levels_db = shielding_on_one_thread(settings).numbers("se_db");
+  std::vector<double> expected_hz;
+  for (std::size_t i = 1; i + 1 < levels_db.size(); ++i) {
+    if (levels_db[i] < std::min(levels_db[i - 1], levels_db[i + 1])) expected_hz.push_back(settings.frequencies_hz[i]);
+  }
+  EXPECT_GE(expected_hz.size(), 4);
+  EXPECT_THAT(found_hz, testing::Pointwise(testing::DoubleNear(1e5), expected_hz));
+}
+
 /// A lossless box at resonance lets its slot pass one whole channel, however small the slot is. The field then follows
 /// from the Q that the slot leaves, which grows as the sixth power of its smallness.
 TEST(ShieldingMinima, AreFoundHoweverSharpTheResonance) {

@@ -183,6 +183,15 @@ TEST(ModalField, HasConvergedAndDoesNotDependOnTheOtherFrequencies) {
   }
 }
 
+TEST(ModalField, HasConvergedOnASlotOfManyWavelengths) {
+  const SlottedBox slotted{{0.6, 0.1, 0.13}, {0.4, 0.002, 0.3, 0.05}, 1e4};
+  for (const double frequency_hz : {9e9, 1e10}) {
+    const Field usual = field_at(slotted, {}, {0.2, 0.03, 0.1}, frequency_hz);
+    const Field fine = field_at(slotted, {}, {0.2, 0.03, 0.1}, frequency_hz, 4);
+    EXPECT_LT(size({usual[0] - fine[0], usual[1] - fine[1], usual[2] - fine[2]}), 0.01 * size(fine));
+  }
+}
+
 TEST(ModalField, WallLossGivesTheTextbookQ) {
   const SlottedBox copper{box, {0.004, 0.004, 0.1, 0.04}, 5.8e7};
   // The lowest modes with E along y and along z. Each is the (1, 1, 0) mode of a box p x q x r.
