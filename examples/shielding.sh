@@ -8,6 +8,8 @@ cavistat shielding --dimensions 300x120x300mm --slot 50x5mm --slot-at 225,60mm -
   --substrate 1.5mm --permittivity 4.7 --loads 82.75,82.75 \
   --frequency 0.2GHz:3GHz:10MHz --method modal,line,balance -o jeong.csv
 head -n 5 jeong.csv
+# The steps that hide a resonance, with the worst shielding in each and its frequency.
+grep 'modal.*resonance_in_step' jeong.csv | cut -d , -f 1,4,9,10
 
 # Robinson's circuit for a centred slot in a 1.5 mm wall.
 cavistat shielding --dimensions 300x120x300mm --slot 100x5mm --thickness 1.5mm --method line --modes 1 \

@@ -11,9 +11,8 @@
 #include "cavistat/core/error.hpp"
 
 namespace cavistat {
+namespace stirring {
 namespace {
-
-using namespace stirring;
 
 /// A sweep that `decay` cannot use still gives every figure that needs no decay time.
 Curve decay_times(const Run& run, const ChamberSettings& settings, const AntennaStatistics& statistics, Engine& engine,
@@ -174,8 +173,10 @@ AntennaStatistics gather_statistics(const Run& run, const ChamberSettings& setti
 }
 
 }  // namespace
+}  // namespace stirring
 
 Table chamber(const Run& run, const ChamberSettings& settings, Engine& engine) {
+  using namespace stirring;
   Table table("chamber");
   record_run(run, table);
   check_chamber(run, settings.setup);

@@ -10,11 +10,10 @@
 #include "cavistat/core/error.hpp"
 
 namespace cavistat {
+namespace stirring {
 namespace {
 
-using namespace stirring;
-
-struct Sample {
+struct PairedQ {
   double frequency_hz = 0;
   double q_closed = no_value;
   double q_open = no_value;
@@ -41,10 +40,10 @@ AntennaStatistics statistics_for_q(const Run& run, const ChamberSetup& setup, En
 }
 
 /// Takes the nearest closed frequency: a value between two would scatter less than a measured one does.
-std::vector<Sample> paired_samples(const AntennaStatistics& closed, const AntennaStatistics& open) {
+std::vector<PairedQ> paired_samples(const AntennaStatistics& closed, const AntennaStatistics& open) {
   const std::vector<double>& closed_hz = closed.frequencies_hz;
   const double slack_hz = (closed_hz.back() - closed_hz.front()) / (2 * static_cast<double>(closed_hz.size()));
-  std::vector<Sample> samples;
+  std::vector<PairedQ> samples;
   std::size_t nearest = 0;
   for (std::size_t point = 0; point < open.frequencies_hz.size(); ++point) {
     const double frequency = open.frequencies_hz[point];
@@ -57,9 +56,9 @@ std::vector<Sample> paired_samples(const AntennaStatistics& closed, const Antenn
   return samples;
 }
 
-void report_counts(Table& table, const std::vector<Sample>& samples) {
-  const std::size_t above = std::ranges::count_if(samples, &Sample::open_above_closed);
-  const std::size_t lacking = std::ranges::count_if(samples, &Sample::lacks_q);
+void report_counts(Table& table, const std::vector<PairedQ>& samples) {
+  const std::size_t above = std::ranges::count_if(samples, &PairedQ::open_above_closed);
+  const std::size_t lacking = std::ranges::count_if(samples, &PairedQ::lacks_q);
   if (above > 0) {
     table.warnings.push_back(fmt::format(
         "at {} of {} frequencies the open Q is not below the closed one, so they give no leakage Q{}", above,
@@ -74,12 +73,15 @@ void report_counts(Table& table, const std::vector<Sample>& samples) {
 }
 
 }  // namespace
+}  // namespace stirring
 
 Table measured_leakage(const Run& closed, const Run& open, const ChamberSetup& setup, Engine& engine) {
+  using namespace stirring;
   const AntennaStatistics closed_statistics = statistics_for_q(closed, setup, engine);
   ChamberSetup same_parameter = setup;
   same_parameter.parameter = closed_statistics.roles.chosen;
-  const std::vector<Sample> samples = paired_samples(closed_statistics, statistics_for_q(open, same_parameter, engine));
+  const std::vector<PairedQ> samples =
+      paired_samples(closed_statistics, statistics_for_q(open, same_parameter, engine));
   if (samples.empty()) {
     throw InputError(open.header().name, "its sweep has no frequency in common with that of " + closed.header().name);
   }
@@ -87,11 +89,11 @@ Table measured_leakage(const Run& closed, const Run& open, const ChamberSetup& s
   Table table("measured_leakage");
   record_run(closed, table);
   record_run(open, table);
-  table.add("frequency_hz", "Hz", column_of(samples, &Sample::frequency_hz));
-  table.add("q_closed", "", column_of(samples, &Sample::q_closed));
-  table.add("q_open", "", column_of(samples, &Sample::q_open));
-  table.add("q_leakage", "", column_of(samples, &Sample::q_leakage));
-  table.add("status", "", column_of(samples, &Sample::status));
+  table.add("frequency_hz", "Hz", column_of(samples, &PairedQ::frequency_hz));
+  table.add("q_closed", "", column_of(samples, &PairedQ::q_closed));
+  table.add("q_open", "", column_of(samples, &PairedQ::q_open));
+  table.add("q_leakage", "", column_of(samples, &PairedQ::q_leakage));
+  table.add("status", "", column_of(samples, &PairedQ::status));
   if (closed.header().axis != open.header().axis) {
     table.notes.push_back(
         fmt::format("the runs have different grids: {} of the {} open frequencies are paired with the "

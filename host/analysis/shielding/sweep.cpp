@@ -63,7 +63,7 @@ Row row_of(ShieldingMethod method, std::size_t point, const Sample& sample) {
   return row;
 }
 
-/// Unless the user says, as many as take a couple of seconds.
+/// Unless the user says, as many as take a few seconds.
 std::size_t resonances_to_search(const ShieldingSettings& settings, const physics::BoxModel& model) {
   constexpr double seconds = 1.5;
   constexpr double samples_each = 25;

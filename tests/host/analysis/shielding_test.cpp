@@ -32,7 +32,7 @@ Table shielding_on_one_thread(const ShieldingSettings& settings, Progress progre
 
 TEST(ShieldingMinima, AreThoseOfAFineSweep) {
   constexpr double step_hz = 1e8;
-  constexpr double fine_hz = 1e5;  // an eighth of the narrowest resonance
+  constexpr double fine_hz = 1e5;
   for (const auto& [slot_m, method] : {std::pair{std::array{0.05, 0.005}, ShieldingMethod::modal},
                                        {{0.15, 0.002}, ShieldingMethod::modal},
                                        {{0.06, 0.04}, ShieldingMethod::modal},
@@ -71,12 +71,15 @@ TEST(ShieldingMinima, IncludeEachPartOfAResonanceThatTheSlotSplits) {
   for (int step = 0; step <= 1000; ++step) settings.frequencies_hz.push_back(1.4e9 + 1e5 * step);
   settings.searched_resonances = 0;
   const std::vector<double> levels_db = shielding_on_one_thread(settings).numbers("se_db");
-  std::vector<double> expected_hz;
+  // A shoulder on the flank of a far deeper minimum sets no step's worst level, and may be missed.
+  const double shallowest_db = std::ranges::min(levels_db) + 20;
+  int minima = 0;
   for (std::size_t i = 1; i + 1 < levels_db.size(); ++i) {
-    if (levels_db[i] < std::min(levels_db[i - 1], levels_db[i + 1])) expected_hz.push_back(settings.frequencies_hz[i]);
+    if (levels_db[i] > std::min({levels_db[i - 1], levels_db[i + 1], shallowest_db})) continue;
+    ++minima;
+    EXPECT_THAT(found_hz, testing::Contains(testing::DoubleNear(settings.frequencies_hz[i], 1e5)));
   }
-  EXPECT_GE(expected_hz.size(), 4);
-  EXPECT_THAT(found_hz, testing::Pointwise(testing::DoubleNear(1e5), expected_hz));
+  EXPECT_EQ(minima, 4);
 }
 
 /// A lossless box at resonance lets its slot pass one whole channel, however small the slot is. The field then follows
