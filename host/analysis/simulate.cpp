@@ -7,7 +7,7 @@
 #include <cmath>
 
 #include "cavistat/core/error.hpp"
-#include "cavistat/kernels/jobs/random_sweeps.hpp"
+#include "cavistat/kernels/jobs/modal_sweeps.hpp"
 #include "cavistat/physics/absorption.hpp"
 #include "cavistat/physics/decay_time.hpp"
 #include "cavistat/physics/stirred_transfer.hpp"
@@ -39,6 +39,9 @@ void check(const SimulateSettings& settings) {
   require(settings.load_cross_section_m2 >= 0, "--acs must not be negative");
   require(settings.load_cross_section_m2 == 0 || settings.volume_m3.has_value(),
           "--acs needs the cavity's size: give --dimensions AxBxC or --volume V");
+  require(within(settings.loss_channels.value_or(1), 1, 1e6), "--loss-channels must be from 1 to 1,000,000");
+  require(!settings.loss_channels || settings.volume_m3.has_value(),
+          "--loss-channels needs the cavity's size: give --dimensions AxBxC or --volume V");
   require(within(settings.enhanced_backscatter, 1e-3, 1e3), "--enhanced-backscatter must be from 0.001 to 1000");
   for (std::size_t port = 0; port < 2; ++port) {
     require(settings.efficiency[port] > 0 && settings.efficiency[port] <= 1,
@@ -58,6 +61,33 @@ void check(const FrequencySweep& sweep, std::size_t positions) {
     throw UsageError(fmt::format("{} positions of {} points are too many: lower --positions, or shorten --frequency",
                                  positions, sweep.points));
   }
+}
+
+/// The walls take a fifth of the empty cavity's mean loss, and damp every mode alike, as a load does.
+kernels::ModeLosses mode_losses(const SimulateSettings& settings, int channels, double volume_m3) {
+  kernels::ModeLosses losses{channels, 0.8, 0.2};
+  const double mean_rate = losses.decay_time() / settings.decay_time_s;
+  losses.channel_rate *= mean_rate;
+  losses.common_rate =
+      losses.common_rate * mean_rate + physics::speed_of_light_m_s * settings.load_cross_section_m2 / volume_m3;
+  return losses;
+}
+
+/// Unset if the decay is one exponential.
+std::optional<kernels::ModalCavity> modal_cavity(const SimulateSettings& settings, const FrequencySweep& sweep) {
+  if (!settings.loss_channels || !settings.volume_m3) return std::nullopt;
+  constexpr double most_modes = 2e7;  // 320 MB a thread
+  const kernels::ModalCavity cavity{
+      mode_losses(settings, *settings.loss_channels, *settings.volume_m3),
+      8 * physics::pi * *settings.volume_m3 / (3 * std::pow(physics::speed_of_light_m_s, 3)), sweep.start_hz,
+      sweep.step_hz};
+  if (const double modes = cavity.modes_summed(sweep.points); !(modes <= most_modes)) {
+    throw UsageError(
+        fmt::format("--loss-channels would sum {:.2g} modes at each position, and {:.0g} is the most: give a smaller "
+                    "cavity, or a lower or shorter --frequency",
+                    modes, most_modes));
+  }
+  return cavity;
 }
 
 /// Makes independent sweeps a first-order autoregression round the stirrer's turn, with their power kept.
@@ -125,16 +155,20 @@ std::uint64_t cavity_seed(const SimulateSettings& settings) {
   return settings.seed + mixer * (bits(settings.decay_time_s) + mixer * bits(settings.load_cross_section_m2));
 }
 
-Samples simulate_parameter(const SimulateSettings& settings, Parameter parameter, double step_hz,
-                           const std::vector<double>& frequencies_hz, int threads) {
+Samples simulate_parameter(const SimulateSettings& settings, Parameter parameter, const FrequencySweep& sweep,
+                           const std::vector<double>& frequencies_hz, int threads, const kernels::ItemsDone& done) {
   const auto stream_of = [](Parameter each) { return static_cast<std::uint32_t>(2 * each.to_port + each.from_port); };
   Samples samples(settings.positions * frequencies_hz.size());
   kernels::RandomSweepsJob job{samples.data(), settings.positions, frequencies_hz.size(), cavity_seed(settings), 0,
                                threads};
 
-  const double decay_periods = step_hz * settings.loaded_decay_time_s();
+  const double decay_periods = sweep.step_hz * settings.loaded_decay_time_s();
   job.stream = stream_of(parameter == s12 ? s21 : parameter);  // the cavity is reciprocal; only the noise differs
-  kernels::draw_decaying_sweeps(job, decay_periods);
+  if (const auto cavity = modal_cavity(settings, sweep)) {
+    kernels::draw_modal_sweeps(job, *cavity, parameter.to_port, parameter.from_port, done);
+  } else {
+    kernels::draw_decaying_sweeps(job, decay_periods);
+  }
   correlate_positions(samples, settings.positions, settings.position_correlation);
   if (settings.snr_db) {
     // Noise spreads evenly over the period. The decay, with its wrapped tail, starts this far above its own mean.
@@ -183,6 +217,7 @@ FrequencySweep FrequencySweep::suited_to(double decay_time_s) {
 
 double SimulateSettings::loaded_decay_time_s() const {
   if (!volume_m3 || load_cross_section_m2 == 0) return decay_time_s;
+  if (loss_channels) return mode_losses(*this, *loss_channels, *volume_m3).decay_time();
   return physics::decay_time_with_load_s(*volume_m3, decay_time_s, load_cross_section_m2);
 }
 
@@ -193,8 +228,11 @@ Run simulate(const SimulateSettings& settings, Engine& engine) {
   RunHeader header = make_header(settings, sweep);
   std::vector<Samples> samples;
   for (const Parameter parameter : settings.parameters) {
-    samples.push_back(simulate_parameter(settings, parameter, sweep.step_hz, header.axis, engine.threads()));
-    engine.report_progress("simulating", samples.size(), settings.parameters.size());
+    const kernels::ItemsDone done = [&, before = samples.size() * settings.positions](std::size_t positions) {
+      engine.report_progress("simulating", before + positions, settings.parameters.size() * settings.positions);
+    };
+    samples.push_back(simulate_parameter(settings, parameter, sweep, header.axis, engine.threads(), done));
+    if (!settings.loss_channels) done(settings.positions);
   }
   return {std::move(header), std::move(samples)};
 }

@@ -41,6 +41,9 @@ struct SimulateSettings {
   std::array<double, 2> efficiency{1, 1};  ///< radiation efficiency of each antenna
   std::array<double, 2> reflection{0, 0};  ///< |<S11>| and |<S22>|
   double enhanced_backscatter = 2;
+  /// Makes a cavity of separate modes that lose energy through this many channels, so that its decay is curved. Needs
+  /// the volume. The decay time is then the stored energy over the power. Unset: one exponential.
+  std::optional<int> loss_channels = std::nullopt;
 
   /// The decay time that the run shows.
   [[nodiscard]] double loaded_decay_time_s() const;

@@ -6,6 +6,24 @@
 namespace cavistat::commands {
 namespace {
 
+/// Whether the run behaves as a measured one with its decay time would. Each doubt gets a warning.
+std::string simulated_status(const SimulateSettings& settings, const Run& run, Table& table) {
+  std::string status = run.header().warnings.empty() ? "ok" : "not_passive";
+  const double tau_s = settings.loaded_decay_time_s();
+  const auto doubt = [&](bool applies, const char* name, const char* warning) {
+    if (!applies) return;
+    if (status == "ok") status = name;
+    table.warnings.emplace_back(warning);
+  };
+  constexpr double coherence_bandwidth_times_tau = 0.55;
+  constexpr double least_bandwidth_times_tau = 3.9;
+  doubt(settings.sweep->step_hz * tau_s > coherence_bandwidth_times_tau, "coarse_step",
+        "the step exceeds the coherence bandwidth, so `decay` cannot recover --tau; sweep more points");
+  doubt((run.header().axis.back() - run.header().axis.front()) * tau_s < least_bandwidth_times_tau, "narrow_band",
+        "the sweep is too short for `decay` to resolve --tau; widen --frequency");
+  return status;
+}
+
 Table describe(const std::string& folder, const SimulateSettings& settings, const Run& run) {
   const auto one_integer = [](std::size_t value) { return std::vector{static_cast<std::int64_t>(value)}; };
   Table table("simulate");
@@ -29,7 +47,9 @@ Table describe(const std::string& folder, const SimulateSettings& settings, cons
   table.set("efficiency", std::vector(settings.efficiency.begin(), settings.efficiency.end()));
   table.set("reflection", std::vector(settings.reflection.begin(), settings.reflection.end()));
   table.set("enhanced_backscatter", settings.enhanced_backscatter);
+  if (settings.loss_channels) table.set("loss_channels", std::int64_t{*settings.loss_channels});
   table.warnings = run.header().warnings;
+  table.add("status", "", std::vector{simulated_status(settings, run, table)});
   return table;
 }
 

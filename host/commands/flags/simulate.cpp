@@ -1,11 +1,14 @@
 #include "cavistat/commands/flags/simulate.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <cmath>
 
 #include "cavistat/commands/flags/antenna.hpp"
 #include "cavistat/commands/flags/size.hpp"
 #include "cavistat/core/text.hpp"
+#include "cavistat/io/limits.hpp"
 
 namespace cavistat::commands {
 namespace {
@@ -36,6 +39,16 @@ FrequencySweep sweep_from(const Arguments& arguments, double decay_time_s) {
   return {parts[0], step_hz, static_cast<std::size_t>(std::min(span_hz / step_hz + 1e-6, 1e18)) + 1};
 }
 
+/// A run that the readers would refuse is of no use.
+void check_readable(const SimulateSettings& settings, std::size_t points) {
+  const auto require = [](std::size_t count, std::size_t limit, const char* what, const char* remedy) {
+    if (count <= limit) return;
+    throw UsageError(fmt::format("{} {} are too many, as a run may have {} at most: {}", count, what, limit, remedy));
+  };
+  require(settings.positions, io::limits::positions, "positions", "lower --positions");
+  require(points, io::limits::points, "points", "lower --points, or shorten --frequency");
+}
+
 }  // namespace
 
 std::vector<Flag> simulate_flags() {
@@ -51,6 +64,7 @@ std::vector<Flag> simulate_flags() {
       {"--position-correlation", "R", "Correlation of the stirred field at neighbouring positions (default: 0)"},
       {"--delay", "TIME", "Delay of the unstirred paths and of the start of the decay (default: 0)"},
       {"--acs", "AREA", "Absorption cross section of a load, such as 5m2; needs the size"},
+      {"--loss-channels", "K", "Make separate modes with K loss channels, so that the decay is curved; needs the size"},
       {"--efficiency", "E[,E]", "Radiation efficiency of both antennas, or of each (default: 1)"},
       {"--reflection", "G[,G]", "Magnitude of the unstirred reflection of both antennas, or of each (default: 0)"},
       {"--enhanced-backscatter", "E", "Stirred reflected over transmitted power, for like antennas (default: 2)"},
@@ -68,6 +82,7 @@ SimulateSettings simulate_settings(const Arguments& arguments, const Context& co
     if (arguments.has("--k-factor")) arguments.reject("--k-factor", "it needs two ports; for one, give --reflection");
     settings.parameters = {s11};
   }
+  check_readable(settings, settings.sweep->points);
   settings.seed = context.seed();
   if (const auto snr = arguments.text("--snr")) {
     const bool noiseless = lower_case(*snr) == "none" || lower_case(*snr) == "inf";
@@ -82,6 +97,9 @@ SimulateSettings simulate_settings(const Arguments& arguments, const Context& co
   settings.reflection = antenna_values(arguments, "--reflection", Unit::none).value_or(settings.reflection);
   settings.enhanced_backscatter =
       arguments.quantity("--enhanced-backscatter", Unit::ratio).value_or(settings.enhanced_backscatter);
+  if (const auto channels = arguments.count("--loss-channels", 1, 1'000'000)) {
+    settings.loss_channels = static_cast<int>(*channels);
+  }
   return settings;
 }
 

@@ -67,6 +67,33 @@ TEST(Simulate, LongSweepsKeepTheCovariance) {
   }
 }
 
+TEST(Simulate, LossChannelsGiveTheCovarianceOfASpreadOfRates) {
+  SimulateSettings settings = noiseless(1500, 301, 0.1);
+  settings.volume_m3 = 0.3;
+  settings.loss_channels = 4;
+  SimulateSettings few = settings;
+  few.positions = 5;
+  few.parameters = {s21, s12};
+  EXPECT_EQ(samples_of(few, s21, 2), samples_of(few, s12));
+  // The transform of exp(-x / 5) (1 + 2 x / 5)^-2, with x in mean decay times, at an angular frequency in their
+  // inverse.
+  const auto transform = [](double angular) {
+    std::complex<double> sum = 0;
+    for (int step = 0; step < 50'000; ++step) {
+      const double x = (step + 0.5) / 1000;
+      sum += std::polar(std::exp(-0.2 * x) / std::pow(1 + 0.4 * x, 2), -angular * x) / 1000.0;
+    }
+    return sum;
+  };
+  const double stored = transform(0).real();
+  const double expected_level = 2 * pi * 3.015e9 * 1e-6 / (16 * pi * pi * 0.3 * std::pow(3.015e9 / 299792458, 3));
+  const Samples samples = samples_of(settings);
+  for (const std::size_t lag : {0, 1, 3, 20}) {
+    const std::complex<double> expected = transform(2 * pi * lag * 0.1 / stored) / stored;
+    EXPECT_LT(std::abs(oracle::mean_product({samples, 301}, 0, lag) / expected_level - expected), 0.025) << lag;
+  }
+}
+
 TEST(Simulate, TheProfileStartsAtTheDelayAndHasItsFloorTheSnrBelow) {
   constexpr std::size_t points = 200;
   SimulateSettings settings = noiseless(200, points, 0.1);  // 20 bins a decay time

@@ -86,6 +86,18 @@ TEST(SimulateCommand, AFailedWriteLeavesNothingNewAndKeepsTheEarlierRun) {
   EXPECT_EQ(read_file(scratch / "old/position_001.s2p"), earlier);
 }
 
+TEST(SimulateCommand, TheStatusSaysWhenDecayCouldNotRecoverTheRun) {
+  const ScratchFolder scratch;
+  const auto status = [&](const char* frequency, const char* volume) {
+    return simulate(scratch / "run", {"--positions", "1", "--frequency", frequency, "--volume", volume})
+        .texts("status");
+  };
+  EXPECT_THAT(status("1GHz:1.01GHz:100kHz", "80"), ElementsAre("ok"));
+  EXPECT_THAT(status("1GHz:1.1GHz:1MHz", "80"), ElementsAre("coarse_step"));
+  EXPECT_THAT(status("1GHz:1.001GHz:10kHz", "80"), ElementsAre("narrow_band"));
+  EXPECT_THAT(status("1GHz:1.01GHz:100kHz", "1"), ElementsAre("not_passive"));
+}
+
 TEST(SimulateCommand, WrongUsageNamesTheFlagAndWritesNothing) {
   const ScratchFolder scratch;
   for (const std::vector<std::string>& flags : {std::vector<std::string>{"--frequency", "2GHz:1GHz:1MHz"},
@@ -93,6 +105,10 @@ TEST(SimulateCommand, WrongUsageNamesTheFlagAndWritesNothing) {
                                                 {"--acs", "5m2"},
                                                 {"--efficiency", "0.5,0.5,0.5"},
                                                 {"--k-factor", "2", "--ports", "1"},
+                                                {"--loss-channels", "4"},
+                                                {"--loss-channels", "4", "--volume", "1e7"},
+                                                {"--positions", "1000001", "--points", "2"},
+                                                {"--points", "10000001", "--positions", "1"},
                                                 {"--positions", "0"}}) {
     const Outcome outcome = simulate(scratch / "run", flags);
     EXPECT_EQ(outcome.status, 2);
