@@ -13,10 +13,11 @@ POSITIONS, POINTS, WINDOWS, WINDOW_POINTS = 100, 50_001, 2000, 2001
 STEP_HZ, TAU_S, FIT_RANGE_S = 100e3, 0.75e-6, (0.2e-6, 3e-6)
 
 
-def stirred_sweeps() -> peer.Array:
-    """Echoes that decay with TAU_S, over a floor 50 dB down."""
+def stirred_sweeps(curved: bool = False) -> peer.Array:
+    """Echoes that decay with TAU_S, or that start so and flatten as with six loss channels, over a floor 50 dB down."""
     echoes = 1 << 16
-    power = np.exp(-np.arange(echoes) / (echoes * STEP_HZ * TAU_S)) + 1e-5
+    decays = np.arange(echoes) / (echoes * STEP_HZ * TAU_S)
+    power = (np.exp(-0.4 * decays) / (1 + 0.2 * decays) ** 3 if curved else np.exp(-decays)) + 1e-5
     amplitudes = np.random.default_rng(1).standard_normal((POSITIONS, 2 * echoes)).view(complex)
     return np.ascontiguousarray(np.fft.fft(amplitudes * np.sqrt(power / echoes))[:, :POINTS])
 
@@ -58,6 +59,16 @@ def from_memory(bench: Bench) -> Iterator[Figure]:
     yield cost("cost of ten times the windows", "larger", "likelihood", None)
 
 
+def curved_cost(bench: Bench) -> Iterator[Figure]:
+    seconds = []
+    for curved in (False, True):
+        path = bench.scratch / "sweeps.bin"
+        stirred_sweeps(curved).astype(np.complex64).tofile(path)
+        seconds.append(bench.driver("decay", "^likelihood$", SWEEPS=str(path))["likelihood"]["seconds"])
+    detail = f"{seconds[1]:.3g} s against {seconds[0]:.3g} s"
+    yield Figure("cost of curved profiles, in exponential ones", seconds[1] / seconds[0], at_most=1.5, detail=detail)
+
+
 def from_files(bench: Bench) -> Iterator[Figure]:
     folder: Path = bench.scratch / "run"
     bench.run("simulate", folder, "--tau", str(TAU_S), "--positions", "100", "--frequency", "1GHz:3GHz:100kHz")
@@ -79,4 +90,5 @@ def from_files(bench: Bench) -> Iterator[Figure]:
 
 def measure(bench: Bench) -> Iterator[Figure]:
     yield from from_memory(bench)
+    yield from curved_cost(bench)
     yield from from_files(bench)

@@ -32,8 +32,9 @@ struct Window {
 };
 
 enum class DecayFit {
-  likelihood,  ///< models the window, the noise floor and the wrap-round
+  likelihood,  ///< models the window, the floor and the wrap-round; one exponential, or a curve if the data call for it
   line,        ///< a regression in dB
+  exponential,  ///< the likelihood fit, held to one exponential
 };
 
 struct TimeRange {
@@ -60,7 +61,8 @@ struct DecaySettings {
 };
 
 /// One row a centre: frequency_hz, tau_s, tau_u_s, q, q_u, q_db, fit_start_s, fit_stop_s, dynamic_range_db,
-/// bandwidth_hz, status. A row whose status is not "ok" may have no tau.
+/// bandwidth_hz, status, model, tau_initial_s, tau_late_s. tau_s is the stored energy over the power. A row whose
+/// status is not "ok" may have no tau.
 Table decay(const Run& run, const DecaySettings& settings, Engine& engine);
 
 /// `settings` with the centres that `decay` would pick if it had to serve both runs, so that their rows pair up.

@@ -39,6 +39,7 @@ struct DecayWindow {
   int range_start = 0;  ///< as in DecayProblem
   int range_stop = 0;
   bool keep_profile = false;
+  Curving curving = Curving::if_evident;
 };
 
 struct DecayJob {
@@ -63,7 +64,8 @@ struct DecayJob {
 
   [[nodiscard]] DecayProblem problem(const DecayWindow& window) const {
     const double bins_per_cell = time_domain ? time_bins_per_cell : length(window) / (window.points - 1.0);
-    return {length(window), bins_per_cell, taper, !time_domain, divisor(), line, window.range_start, window.range_stop};
+    return {length(window),     bins_per_cell,     taper,         !time_domain, divisor(), line,
+            window.range_start, window.range_stop, window.curving};
   }
 
   [[nodiscard]] double cpu_seconds() const {

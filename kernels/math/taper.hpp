@@ -47,15 +47,6 @@ struct Taper {
     if (shape == TaperShape::blackman) return 0.34 - 0.5 * cosine + 0.16 * cosine * cosine;
     return 0.5 - 0.5 * cosine;
   }
-
-  /// The share of an echo's energy that lands in one cell, `cells` away, averaged over the side lobes' ripple. It is
-  /// the asymptotic series of the window's transform, and no window's side lobes exceed a rectangular one's.
-  [[nodiscard]] CAVISTAT_HD double side_lobe_density(double cells) const {
-    const double inverse = 1 / (2 * std::numbers::pi * cells);
-    const double even = edge_value - edge_curvature * inverse * inverse;
-    const double odd = edge_slope * inverse;
-    return 2 * inverse * inverse * std::min(even * even + odd * odd, 1.0) / mean_square;
-  }
 };
 
 inline Taper make_taper(TaperShape shape, double parameter) {

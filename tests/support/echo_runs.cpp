@@ -33,6 +33,7 @@ Trials summarise(const Table& table, double decay_time_s) {
   double count = 0;
   for (std::size_t row = 0; row < table.rows(); ++row) {
     trials.share_of_status[table.texts("status")[row]] += 1.0 / static_cast<double>(table.rows());
+    if (table.texts("model")[row] == "curved") trials.curved += 1.0 / static_cast<double>(table.rows());
     const double error = table.numbers("tau_s")[row] / decay_time_s - 1;
     const double uncertainty = table.numbers("tau_u_s")[row] / decay_time_s;
     if (std::isnan(error)) continue;

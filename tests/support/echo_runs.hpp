@@ -24,6 +24,7 @@ struct Trials {
   double scatter = 0;      ///< relative
   double uncertainty = 0;  ///< relative, as a root mean square
   double coverage = 0;     ///< of tau +- 1.96 u
+  double curved = 0;       ///< the share of all rows whose model is
   std::map<std::string, double> share_of_status;
 };
 

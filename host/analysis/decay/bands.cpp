@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "cavistat/analysis/decay/segments.hpp"
 #include "cavistat/core/error.hpp"
 #include "cavistat/core/quantity.hpp"
 #include "cavistat/kernels/jobs/decay.hpp"
@@ -80,6 +79,17 @@ std::vector<double> automatic_centers_hz(const Stretch& stretch, const DecaySett
                                             hz(header.axis.front()), hz(header.axis.back())));
 }
 
+DecayBand band_of(const Segment& segment, double center_hz, double points) {
+  const double first = std::round((center_hz - segment.start) / segment.step - (points - 1) / 2);
+  const auto offset = static_cast<std::size_t>(std::clamp(first, 0.0, static_cast<double>(segment.count) - points));
+  return {center_hz, segment.first + offset, static_cast<int>(points), segment.step};
+}
+
+const Segment& segment_of(const std::vector<Segment>& segments, const DecayBand& band) {
+  return *std::ranges::find_if(
+      segments, [&](const Segment& each) { return each.first + each.count >= band.first + band.points; });
+}
+
 DecayBand band_at(const RunHeader& header, const std::vector<Segment>& segments, const DecaySettings& settings,
                   double center_hz) {
   for (const Segment& segment : segments) {
@@ -99,9 +109,7 @@ DecayBand band_at(const RunHeader& header, const std::vector<Segment>& segments,
                       hz(bandwidth_hz), points, hz(segment.step), kernels::fewest_window_points,
                       kernels::most_window_points));
     }
-    const double first = std::round((center_hz - segment.start) / segment.step - (points - 1) / 2);
-    const auto offset = static_cast<std::size_t>(std::clamp(first, 0.0, static_cast<double>(segment.count) - points));
-    return {center_hz, segment.first + offset, static_cast<int>(points), segment.step};
+    return band_of(segment, center_hz, points);
   }
   reject_band(header, segments, center_hz, wanted_bandwidth_hz(settings, center_hz, segments.front().step));
 }
@@ -169,6 +177,20 @@ std::vector<DecayBand> plan_bands(const RunHeader& header, const DecaySettings& 
   for (const double center_hz : centers_hz) bands.push_back(band_at(header, segments, settings, center_hz));
   if (!settings.bandwidth) note_bandwidths(bands, table);
   return bands;
+}
+
+DecayBand widened(const std::vector<Segment>& segments, const DecayBand& band, double bandwidth_hz) {
+  const Segment& segment = segment_of(segments, band);
+  const double room_hz = 2 * std::min(band.center_hz - segment.start, segment.stop() - band.center_hz);
+  const double steps = std::round(std::min({bandwidth_hz, room_hz, band.center_hz / 2}) / segment.step);
+  const double points = std::min({steps + 1, static_cast<double>(segment.count), double{kernels::most_window_points}});
+  return points > band.points ? band_of(segment, band.center_hz, points) : band;
+}
+
+bool reaches_an_end(const std::vector<Segment>& segments, const DecayBand& band) {
+  const Segment& segment = segment_of(segments, band);
+  const std::size_t below = band.first - segment.first;
+  return 30 * std::min(below, segment.count - below - band.points) <= static_cast<std::size_t>(band.points);
 }
 
 std::vector<double> common_centers_hz(const RunHeader& first, const RunHeader& second, const DecaySettings& settings) {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "cavistat/kernels/math/decay/curves.hpp"
 #include "cavistat/physics/decay_time.hpp"
 
 namespace cavistat::decay_analysis {
@@ -10,12 +11,27 @@ namespace {
 
 double decibels(double power) { return power > 0 ? 10 * std::log10(power) : no_value; }
 
+template <class Shape>
+double curve_power(const Row& row, double bin) {
+  const kernels::DecayEstimate& fit = row.estimate;
+  kernels::decay_fit::Curve<Shape> curve;
+  curve.shape = fit.curve;
+  curve.shape[0] = 0;
+  curve.rate = std::exp(fit.curve[1]);
+  curve.period = row.problem.periodic ? static_cast<float>(row.problem.length) : 0;
+  return std::exp(double{fit.curve[0]}) * curve.wrapped(static_cast<float>(bin - fit.onset)).value + fit.floor;
+}
+
 /// The fitted curve at a bin in the fit's range, which may wrap round the profile.
 double fitted_power(const Row& row, double bin) {
   const kernels::DecayEstimate& fit = row.estimate;
   const auto length = static_cast<double>(row.profile.size());
   const double since_start = std::fmod(bin - fit.start + 2 * length, length);
   if (!row.verdict.has_value || since_start >= fit.stop - fit.start) return no_value;
+  if (fit.model == kernels::DecayModel::spread)
+    return curve_power<kernels::decay_fit::Spread>(row, fit.start + since_start);
+  if (fit.model == kernels::DecayModel::two_slopes)
+    return curve_power<kernels::decay_fit::TwoSlopes>(row, fit.start + since_start);
   return fit.amplitude * std::exp(-fit.rate * since_start) + fit.floor;
 }
 
@@ -43,8 +59,8 @@ void add_columns(const std::vector<Row>& rows, Table& table) {
     table.add(name, unit, std::move(values));
   };
   const auto tau_s = [](const Row& row) { return row.bin_s / row.estimate.rate; };
-  const auto q = [&](const Row& row) { return physics::q_from_decay_time(row.center_hz, tau_s(row)); };
-  add("frequency_hz", "Hz", false, [](const Row& row) { return row.center_hz; });
+  const auto q = [&](const Row& row) { return physics::q_from_decay_time(row.band.center_hz, tau_s(row)); };
+  add("frequency_hz", "Hz", false, [](const Row& row) { return row.band.center_hz; });
   add("tau_s", "s", true, tau_s);
   add("tau_u_s", "s", true, [&](const Row& row) { return tau_s(row) * row.verdict.relative_uncertainty; });
   add("q", "", true, q);
@@ -62,6 +78,16 @@ void add_columns(const std::vector<Row>& rows, Table& table) {
     names.push_back(name_of(row.verdict.status));
   }
   table.add("status", "", std::move(names));
+
+  std::vector<std::string> models;
+  for (const Row& row : rows) {
+    const bool bends = row.is_curved() && row.estimate.initial_rate > 1.01F * row.estimate.late_rate;
+    models.emplace_back(!row.has_value() ? "" : bends ? "curved" : "exponential");
+  }
+  table.add("model", "", std::move(models));
+  const auto slope_s = [&](const Row& row, float rate) { return row.is_curved() ? row.bin_s / rate : tau_s(row); };
+  add("tau_initial_s", "s", true, [&](const Row& row) { return slope_s(row, row.estimate.initial_rate); });
+  add("tau_late_s", "s", true, [&](const Row& row) { return slope_s(row, row.estimate.late_rate); });
   for (std::string& sentence : explain(statuses)) table.warnings.push_back(std::move(sentence));
 }
 
@@ -73,9 +99,10 @@ Table profiles_table(const std::vector<Row>& rows, bool thinned) {
   std::vector<double> fit_db;
   std::vector<double> floor_db;
   for (const Row& row : rows) {
+    if (!row.keep_profile) continue;
     const double own_floor_db = row.verdict.has_value ? decibels(row.estimate.floor) : no_value;
     for (const std::size_t bin : shown_bins(row.profile, thinned)) {
-      center_hz.push_back(row.center_hz);
+      center_hz.push_back(row.band.center_hz);
       time_s.push_back(row.delay_s(static_cast<double>(bin)));
       power.push_back(row.profile[bin]);
       power_db.push_back(decibels(power.back()));

@@ -13,6 +13,7 @@ namespace {
 /// The onset is placed where it suits a decay best, so noise alone scores up to about 5.
 constexpr double least_decay_score = 6;
 constexpr double greatest_uncertainty = 0.35;
+constexpr double greatest_usable_uncertainty = 0.2;
 constexpr double fewest_cells_per_decay_time = 2;
 /// The step must be below the coherence bandwidth, sqrt(3) / (pi tau) (Xu et al., section III).
 constexpr double fewest_decay_times_per_period = std::numbers::pi / std::numbers::sqrt3;
@@ -25,7 +26,7 @@ struct Meaning {
 };
 
 /// In the order of Status.
-constexpr std::array<Meaning, 6> meanings{{
+constexpr std::array<Meaning, 7> meanings{{
     {"ok", ""},
     {"no_decay", "no decay stands out of the noise; or the frequency step is far too coarse"},
     {"narrow_band", "the band is too narrow to resolve so short a decay; widen --bandwidth"},
@@ -33,7 +34,8 @@ constexpr std::array<Meaning, 6> meanings{{
      "the frequency step exceeds the coherence bandwidth, so a floor cannot be told from the tail; sweep more points"},
     {"low_dynamic_range", "the decay is too close to the noise floor for this fit"},
     {"not_exponential",
-     "the profile is not one exponential, so tau depends on the range; see --profiles and --fit-range"},
+     "the profile has a shape that the fit does not describe, so tau depends on the range; look at it with --report"},
+    {"uncertain", "tau is uncertain by more than 20 %; use more positions or a wider band"},
 }};
 
 /// The bins' scatter measures the variance precisely, but misses a decay that itself changes with position. The blocks
@@ -43,18 +45,11 @@ double variance_of(const kernels::DecayEstimate& estimate) {
                   std::min(estimate.block_variance, 3 * (estimate.block_variance - estimate.variance)));
 }
 
-/// Each test asks both that chance is ruled out and that the departure is large enough to matter.
-bool is_one_exponential(const kernels::DecayEstimate& estimate) {
-  const bool curved = estimate.curvature_score > 4 && estimate.curvature > 0.15;
-  const bool ragged = estimate.misfit_score > 8 && estimate.misfit > 0.15;
-  const bool fast_start = estimate.early_excess > 0.5 && estimate.early_score > 6;
-  return !curved && !ragged && !fast_start;
-}
-
 }  // namespace
 
 Verdict judge(const kernels::DecayProblem& problem, const kernels::DecayEstimate& estimate) {
-  const double uncertainty = std::sqrt(variance_of(estimate) + estimate.bias_squared);
+  const double uncertainty =
+      std::sqrt(variance_of(estimate) + estimate.bias_squared + std::pow(estimate.hidden_floor, 2));
   const bool decays = estimate.rate > 0 && estimate.decay_score > least_decay_score;
   if (!decays || !(uncertainty < greatest_uncertainty)) {
     if (estimate.unresolved) return {Status::narrow_band};
@@ -68,8 +63,10 @@ Verdict judge(const kernels::DecayProblem& problem, const kernels::DecayEstimate
     verdict.status = Status::coarse_step;
   } else if (estimate.dynamic_range < least_dynamic_range || !verdict.has_value || lifted) {
     verdict.status = Status::low_dynamic_range;
-  } else if (!is_one_exponential(estimate)) {
+  } else if (!estimate.follows_model) {
     verdict.status = Status::not_exponential;
+  } else if (uncertainty > greatest_usable_uncertainty) {
+    verdict.status = Status::uncertain;
   }
   return verdict;
 }

@@ -8,7 +8,7 @@
 
 namespace cavistat::decay_analysis {
 
-enum class Status { ok, no_decay, narrow_band, coarse_step, low_dynamic_range, not_exponential };
+enum class Status { ok, no_decay, narrow_band, coarse_step, low_dynamic_range, not_exponential, uncertain };
 
 struct Verdict {
   Status status = Status::no_decay;

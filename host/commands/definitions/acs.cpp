@@ -14,9 +14,10 @@ Table run_acs(const Arguments& arguments, Context& context) {
   if (context.wants_plots()) settings.decay.profiles = KeepProfiles::for_plots;
   if (arguments.has("--profiles")) settings.decay.profiles = KeepProfiles::all;
   if (arguments.choice("--uncertainty", {"measured", "xu"}) == "xu") settings.uncertainty = AcsUncertainty::xu;
-  const Run unloaded = context.open_run("--unloaded", decay_parameter(settings.decay));
-  const Run loaded = context.open_run("--loaded", decay_parameter(settings.decay));
-  return acs(unloaded, loaded, settings, context.engine());
+  return with_decaying_parameter(arguments, context, settings.decay, [&](const OpenRun& open) {
+    const Run unloaded = open("--unloaded");
+    return acs(unloaded, open("--loaded"), settings, context.engine());
+  });
 }
 
 }  // namespace
@@ -25,7 +26,7 @@ Command acs_command() {
   const std::vector<Flag> own = {
       {"--unloaded", "RUN", "The run without the load", Flag::Kind::run, true},
       {"--loaded", "RUN", "The run with the load", Flag::Kind::run, true},
-      {"--uncertainty", "measured|xu", "Of each decay time: from its fit (default), or 10% / sqrt(positions)"},
+      {"--uncertainty", "measured|xu", "From the fit (default), or 10% / sqrt(positions) of each decay time"},
       {"--profiles", "FILE", "Also write both runs' power delay profiles with their fits", Flag::Kind::detail_file},
   };
   return {"acs", "Absorption cross section of a load, from an unloaded and a loaded run",

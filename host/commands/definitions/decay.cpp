@@ -8,7 +8,8 @@ Table run_decay(const Arguments& arguments, Context& context) {
   DecaySettings settings = decay_settings(arguments);
   if (context.wants_plots()) settings.profiles = KeepProfiles::for_plots;
   if (arguments.has("--profiles")) settings.profiles = KeepProfiles::all;
-  return decay(context.open_run("RUN", decay_parameter(settings)), settings, context.engine());
+  return with_decaying_parameter(arguments, context, settings,
+                                 [&](const OpenRun& open) { return decay(open("RUN"), settings, context.engine()); });
 }
 
 }  // namespace

@@ -10,20 +10,23 @@
 
 namespace cavistat::kernels::decay_fit {
 
-inline constexpr int most_groups = 288;
-inline constexpr int longest_profile = 1 << 22;  ///< bins; `most_groups` covers it
+inline constexpr int most_groups = 288;  ///< enough for 2^22 bins
+inline constexpr int most_lanes = 32;
 
-/// Shared by a team of at most `most_groups` lanes. Delays count from the onset. It has no constructor, so that it
-/// can lie in a block's shared memory.
+/// Shared by a team of at most `most_lanes`. Delays count from the onset. It has no constructor, so that it can lie in
+/// a block's shared memory.
 struct Groups {
-  std::array<int, most_groups + 1> edge;   ///< group g is the bins from edge[g] up to edge[g + 1]
-  std::array<double, most_groups> level;   ///< mean power
-  std::array<double, most_groups> leak;    ///< mean power that the window's side lobes bring from the onset
-  std::array<double, most_groups> weight;  ///< the group's bins if it is fitted, else 0
-  std::array<double, most_groups> scratch;
+  std::array<double, most_lanes> lane_sums;
+  std::array<int, most_groups + 1> edge;       ///< group g is the bins from edge[g] up to edge[g + 1]
+  std::array<float, most_groups> level;        ///< mean power
+  std::array<float, most_groups> leak;         ///< mean power that the window's side lobes bring from the onset
+  std::array<float, most_groups> weight;       ///< the group's bins, times its emphasis; 0 if it is not fitted
+  std::array<float, most_groups> sensitivity;  ///< d ln(rate) / d power, of each of its bins
+  std::array<float, most_groups> scratch;
 
-  [[nodiscard]] CAVISTAT_HD int width(int group) const { return edge[group + 1] - edge[group]; }
-  [[nodiscard]] CAVISTAT_HD double middle(int group) const { return 0.5 * (edge[group] + edge[group + 1] - 1); }
+  [[nodiscard]] CAVISTAT_HD float start(int group) const { return real(edge[group]); }
+  [[nodiscard]] CAVISTAT_HD float width(int group) const { return real(edge[group + 1] - edge[group]); }
+  [[nodiscard]] CAVISTAT_HD float middle(int group) const { return 0.5F * real(edge[group] + edge[group + 1] - 1); }
 };
 
 /// Groups from `first` up to `end`.
@@ -34,28 +37,31 @@ struct Span {
 
 /// Groups the profile up to the delay `stop`, with an edge at `start`. Gives the groups between the two.
 template <class Team>
-CAVISTAT_HD Span make_groups(const Team& team, const DecayProblem& problem, const Profile& profile, int start, int stop,
-                             Groups& groups) {
-  const int narrowest = static_cast<int>(std::ceil(problem.correlation_bins() - 0.25));
+CAVISTAT_STEP Span make_groups(const Team& team, const Setup& setup, const Profile& profile, int start, int stop,
+                               Groups& groups) {
+  const int narrowest = static_cast<int>(std::ceil(setup.correlation_bins - 0.25F));
   Span span;
   int delay = 0;
   for (; delay < stop && span.end < most_groups; ++span.end) {
     if (team.lane() == 0) groups.edge[span.end] = delay;
     if (delay == start) span.first = span.end;
     const int widest = delay < start ? profile.length / 16 : (stop - start) / 40;
-    const int width = std::max(narrowest, std::min(delay / 16, widest));
+    const int width = greater(narrowest, lesser(delay / 16, widest));
     const int limit = delay < start ? start : stop;
     delay = delay + width + width / 2 >= limit ? limit : delay + width;
   }
   if (team.lane() == 0) groups.edge[span.end] = delay;
   team.sync();
   for (int group = team.lane(); group < span.end; group += team.size()) {
-    double sum = 0;
+    constexpr int longest_run = 512;  // summed apart, so that rounding does not pile up in a wide group
+    float sum = 0;
     for (int k = groups.edge[group], count = 0; k < groups.edge[group + 1]; k += count) {
-      count = std::min(groups.edge[group + 1] - k, profile.run_from(k));
+      count = lesser(lesser(groups.edge[group + 1] - k, profile.run_from(k)), int{longest_run});
       const float* power = profile.power + profile.index(k);
-#pragma omp simd reduction(+ : sum)
-      for (int i = 0; i < count; ++i) sum += power[i];
+      float part = 0;
+#pragma omp simd reduction(+ : part)
+      for (int i = 0; i < count; ++i) part += power[i];
+      sum += part * profile.scale;
     }
     groups.level[group] = sum / groups.width(group);
   }

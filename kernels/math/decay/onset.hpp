@@ -1,7 +1,7 @@
 // Finds where a power delay profile rises, and views the profile from there.
 #pragma once
 
-#include "cavistat/kernels/math/decay/problem.hpp"
+#include "cavistat/kernels/math/decay/setup.hpp"
 
 namespace cavistat::kernels::decay_fit {
 
@@ -10,6 +10,7 @@ struct Profile {
   const float* power = nullptr;
   int length = 0;
   int onset = 0;
+  float scale = 1;  ///< takes a bin to the fit's unit of power
 
   [[nodiscard]] CAVISTAT_HD int index(int delay) const {
     return delay + onset - (delay + onset >= length ? length : 0);
@@ -21,25 +22,27 @@ struct Profile {
 
 struct Onset {
   int bin = 0;
+  float lead = 0;       ///< how far the edge lies before that bin
   int raised_bins = 0;  ///< how long the profile then stays above its mean
   double total_power = 0;
 };
 
 /// The running sum of (power - mean) is least where the profile rises through its mean, and greatest where it falls
-/// back. Unlike the highest bin, that needs no smoothing. `lane_sums` is shared, with room for a value a lane.
+/// back. Unlike the highest bin, that needs no smoothing. The sum runs over every bin, so it is in double precision.
+/// `lane_sums` is shared, with room for a value a lane.
 template <class Team>
-CAVISTAT_HD Onset find_onset(const Team& team, const DecayProblem& problem, const float* power, double* lane_sums) {
-  const int length = problem.length;
-  const int share = (length + team.size() - 1) / team.size();
-  const int first = std::min(team.lane() * share, length);
-  const int end = std::min(first + share, length);
+CAVISTAT_STEP Onset find_onset(const Team& team, const Setup& setup, const float* power, double* lane_sums) {
+  const int length = setup.length;
+  const int share = ((length + team.size() - 1) / team.size()) | 1;  // odd, to spread a warp over the memory's banks
+  const int first = lesser(team.lane() * share, length);
+  const int end = lesser(first + share, length);
   double own = 0;
 #pragma omp simd reduction(+ : own)
   for (int k = first; k < end; ++k) own += power[k];
   lane_sums[team.lane()] = own;
   team.sync();
-  const double total = team.sum(own);
-  const double mean = total / length;
+  const double sum = team.sum(own);
+  const double mean = sum / length;
   double running = -mean * first;
   for (int lane = 0; lane < team.lane(); ++lane) running += lane_sums[lane];
   team.sync();
@@ -59,17 +62,19 @@ CAVISTAT_HD Onset find_onset(const Team& team, const DecayProblem& problem, cons
     }
     running += power[k] - mean;
   }
-  rise = static_cast<int>(team.max(team.max(-least) == -least ? rise : 0));
-  fall = static_cast<int>(team.max(team.max(greatest) == greatest ? fall : 0));
+  rise = static_cast<int>(highest(team, real(team.max(-least) == -least ? rise : 0)));
+  fall = static_cast<int>(highest(team, real(team.max(greatest) == greatest ? fall : 0)));
 
   // A steep edge passes the mean early in the window's main lobe; the edge itself is at half its height.
   const Profile from_rise{power, length, rise};
-  const int reach = std::min(2 * problem.guard_bins(), length / 2);
+  const int reach = lesser(2 * setup.guard, length / 2);
   float height = 0;
-  for (int delay = 0; delay < reach; ++delay) height = std::max(height, from_rise[delay]);
+  for (int delay = 0; delay < reach; ++delay) height = greater(height, from_rise[delay]);
   int edge = 0;
   while (edge < reach && from_rise[edge] < height / 2) ++edge;
-  return {from_rise.index(edge), fall - rise + (fall < rise ? length : 0), total};
+  const float before = from_rise[edge > 0 ? edge - 1 : length - 1];
+  const float lead = before < height / 2 ? (from_rise[edge] - height / 2) / (from_rise[edge] - before) : 0;
+  return {from_rise.index(edge), lead, fall - rise + (fall < rise ? length : 0), sum};
 }
 
 }  // namespace cavistat::kernels::decay_fit

@@ -117,6 +117,19 @@ TEST(Acs, NamesTheRunThatGaveNoDecayTime) {
   EXPECT_THAT(table.numbers("acs_m2"), Each(testing::IsNan()));
 }
 
+TEST(Acs, ASizeThatTheRunsCannotHaveIsNotOk) {
+  Engine engine;
+  const auto status = [&](const FrequencySweep& sweep, double tau_s, double volume_m3) {
+    SimulateSettings cavity = xus_chamber(0, sweep);
+    cavity.decay_time_s = 2 * tau_s;
+    const auto unloaded = simulate(cavity, engine);
+    cavity.decay_time_s = tau_s;
+    return acs(unloaded, simulate(cavity, engine), {volume_m3, {}}, engine).texts("status");
+  };
+  EXPECT_THAT(status({2e9, 50e3, 1001}, 1e-6, 0.01), Each("few_modes"));
+  EXPECT_THAT(status({2e9, 500e3, 401}, 50e-9, 50'000), Each("overloaded"));
+}
+
 TEST(Acs, KeepsTheProfilesOfBothRuns) {
   AcsSettings settings;
   settings.decay.profiles = KeepProfiles::all;

@@ -31,13 +31,14 @@ class DecayAccuracy : public test::BackendTest {
   /// Sixteen bands cannot measure a bias or a coverage; they are held to the scatter that the fit itself claims.
   void expect_honest(test::Trials result, double greatest_bias) {
     std::cout << "bias " << result.bias << ", scatter " << result.scatter << ", uncertainty " << result.uncertainty
-              << ", coverage " << result.coverage << '\n';
+              << ", coverage " << result.coverage << ", curved " << result.curved << '\n';
     if (emulated()) {
       EXPECT_LT(std::abs(result.bias), result.uncertainty);
       EXPECT_NEAR(result.scatter / result.uncertainty, 0.9, 0.5);
       return;
     }
     EXPECT_LT(std::abs(result.bias), greatest_bias);
+    EXPECT_LT(result.curved, 0.02);
     EXPECT_GE(result.coverage, 0.90);
     EXPECT_LE(result.coverage, 0.98);
     EXPECT_GT(result.share_of_status["ok"], 0.98);
@@ -58,7 +59,11 @@ TEST_P(DecayAccuracy, Floor50DbDown) { expect_honest(trials(chamber(0.075, 50), 
 
 TEST_P(DecayAccuracy, Floor10DbDown) { expect_honest(trials(chamber(0.075, 10), 0.075), 0.04); }
 
-TEST_P(DecayAccuracy, ATailThatWrapsRound) { expect_honest(trials(chamber(0.3, 50), 0.3), 0.02); }
+TEST_P(DecayAccuracy, ATailThatWrapsRound) {
+  const test::Trials result = trials(chamber(0.3, 50), 0.3);
+  expect_honest(result, 0.02);
+  EXPECT_LT(result.uncertainty, 1.4 * result.scatter);
+}
 
 TEST_P(DecayAccuracy, AFloorHiddenUnderAWrappedTail) { expect_honest(trials(chamber(0.25, 25), 0.25), 0.02); }
 
@@ -138,13 +143,21 @@ TEST_P(DecayAccuracy, ABandTooNarrowIsFlagged) {
 
 TEST_P(DecayAccuracy, AStepTooCoarseIsFlagged) { EXPECT_GT(share("coarse_step", chamber(1, 50)), 0.85); }
 
-TEST_P(DecayAccuracy, TwoSlopesAreFlagged) {
+TEST_P(DecayAccuracy, TwoSlopesAreNotOneExponential) {
+  DecaySettings one;
+  one.fit = DecayFit::exponential;
   for (const auto& [fast, slow_share] : {std::pair{0.04, 0.2}, {0.015, 0.03}}) {
     Echoes echoes = chamber(0.08, 50);
     echoes.density = [fast, slow_share](double time) {
       return std::exp(-time / fast) + slow_share * std::exp(-time / 0.08);
     };
-    EXPECT_NEAR(share("not_exponential", echoes), 1, 1e-9);
+    EXPECT_NEAR(share("not_exponential", echoes, one), 1, 1e-9);
+    // Slopes that differ little pass for a spread, which is harmless as long as the stored energy is right.
+    const double stored = (fast + slow_share * 0.08) / (1 + slow_share);
+    test::Trials result = trials(echoes, stored, {}, false);
+    std::cout << "bias " << result.bias << ", ok " << result.share_of_status["ok"] << '\n';
+    EXPECT_LT(std::abs(result.bias), 0.05);
+    EXPECT_NEAR(result.curved, 1, 1e-9);
   }
 }
 

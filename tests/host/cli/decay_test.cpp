@@ -1,7 +1,10 @@
 #include <gmock/gmock.h>
 
+#include <algorithm>
 #include <cmath>
+#include <complex>
 #include <nlohmann/json.hpp>
+#include <numbers>
 
 #include "tests/support/program.hpp"
 
@@ -35,6 +38,71 @@ TEST(DecayCommand, MeasuredRoomsGiveTheDecayTimesOfAnIndependentScript) {
     EXPECT_THAT(automatic.err, HasSubstr(room.folder == "two-dipoles" ? "picked S21" : "picked S11"));
     EXPECT_THAT(automatic.texts("status"), testing::Contains("ok"));
   }
+}
+
+TEST(DecayCommand, ACurvedRoomGivesItsStoredEnergy) {
+  SKIP_WITHOUT_MEASURED_DATA();
+  const std::string room = measured_data() / "room" / "bicone-30.npz";
+  const Outcome banded =
+      run_program({"decay", room, "--center", "200MHz:400MHz:50MHz", "--bandwidth", "40MHz", "--format", "csv"});
+  const std::vector<double> expected_ns{219, 188, 213, 284, 302};
+  for (std::size_t row = 0; row < expected_ns.size(); ++row)
+    EXPECT_NEAR(banded.numbers("tau_s").at(row) * 1e9 / expected_ns[row], 1, 0.2);
+  EXPECT_THAT(banded.texts("model"), testing::Each("curved"));
+
+  const Outcome automatic = run_program({"decay", room, "--format", "csv"});
+  const std::vector<std::string> statuses = automatic.texts("status");
+  const auto high = std::ranges::count_if(automatic.numbers("frequency_hz"), [](double hz) { return hz > 150e6; });
+  ASSERT_GT(high, 20);
+  EXPECT_GE(10 * std::count(statuses.end() - high, statuses.end(), "ok"), 8 * high);
+}
+
+TEST(AcsRatioCommand, AMeasuredAbsorberNeedsNoFlags) {
+  SKIP_WITHOUT_MEASURED_DATA();
+  const auto folder = measured_data() / "chamber-time-domain";
+  const Outcome outcome = run_program({"acs", "--unloaded", folder / "videXp.s2p", "--loaded",
+                                       folder / "1surblocxpo.s2p", "--dimensions", "8.7x3.7x2.9m", "--format", "csv"});
+  EXPECT_NEAR(outcome.numbers("acs_m2").at(0) / 0.248, 1, 0.04);
+  EXPECT_EQ(outcome.texts("status").at(0), "ok");
+  EXPECT_EQ(outcome.texts("tau_unloaded_status").at(0), "not_exponential");
+}
+
+TEST(DecayCommand, LossChannelsMakeACurvedRunWhoseLoadComesBack) {
+  const ScratchFolder folder;
+  const auto simulate = [&](const char* name, const char* load) {
+    return run_program({"simulate", folder / name, "--tau", "1us", "--volume", "20", "--loss-channels", "6", "--acs",
+                        load, "--ports", "1", "--points", "2001", "--format", "csv"});
+  };
+  EXPECT_EQ(simulate("empty", "0").texts("status").at(0), "ok");
+  const double loaded_s = simulate("full", "0.05m2").numbers("tau_s").at(0);
+  const Outcome curved = run_program({"decay", folder / "full", "--format", "csv"});
+  EXPECT_EQ(curved.texts("model").at(0), "curved");
+  EXPECT_NEAR(curved.numbers("tau_s").at(0) / loaded_s, 1, 0.08);
+  EXPECT_EQ(run_program({"decay", folder / "full", "--fit", "exponential", "--format", "csv"}).texts("status").at(0),
+            "not_exponential");
+
+  const Outcome load = run_program({"acs", "--unloaded", folder / "empty", "--loaded", folder / "full", "--volume",
+                                    "20", "--format", "csv", "--report", folder / "acs.html"});
+  EXPECT_NEAR(load.numbers("acs_m2").at(0), 0.05, 0.005);
+  EXPECT_THAT(read_file(folder / "acs.html"), HasSubstr("Ratio of the profiles"));
+}
+
+TEST(DecayCommand, ReadsTheOtherParametersWhenTheFirstHoldsNoDecay) {
+  const ScratchFolder folder;
+  // Decaying echoes on S11, and on S21 a chirp, which is spread over all delays as noise is.
+  std::string text = "# MHz S RI R 50\n";
+  for (int point = 0; point < 400; ++point) {
+    std::complex<double> sum = 0;
+    for (int echo = 0; echo < 400; ++echo)
+      sum += std::polar(0.01 * std::exp(-echo / 60.0), echo * echo * 1.234 - 2 * std::numbers::pi * echo * point / 400);
+    const std::complex<double> hash = std::polar(1e-4, point * point * 2.345);
+    const std::string through = " " + std::to_string(hash.real()) + " " + std::to_string(hash.imag());
+    text += std::to_string(3000 + 0.25 * point) + " " + std::to_string(sum.real()) + " " + std::to_string(sum.imag());
+    text += through + through + " 0 0\n";
+  }
+  const Outcome outcome = run_program({"decay", folder.write("one.s2p", text), "--format", "csv"});
+  EXPECT_THAT(outcome.err, AllOf(HasSubstr("picked S11"), HasSubstr("passed over S21")));
+  EXPECT_NEAR(outcome.numbers("tau_s").at(0), 300e-9, 40e-9);
 }
 
 TEST(DecayCommand, ASimulatedRunComesBackInEveryFormat) {

@@ -80,16 +80,32 @@ std::string describe_decay(const Table& row) {
   if (const double q = numbers_of(row, "q").front(); !std::isnan(q)) {
     text += ", Q = " + with_uncertainty(q, numbers_of(row, "q_u").front());
   }
+  if (labels_of(row, "model").front() == "curved") text += ", curved";
   if (const double range_db = numbers_of(row, "dynamic_range_db").front(); std::isfinite(range_db)) {
     text += fmt::format(", dynamic range {:.0f} dB", range_db);
   }
   return text;
 }
 
+std::vector<Drawn> decay_time_curves(const Table& table) {
+  const std::vector<std::string> models = labels_of(table, "model");
+  if (std::ranges::find(models, "curved") == models.end()) return {{"tau_s", "τ"}};
+  return {{"tau_s", "τ"}, {"tau_initial_s", "initial", Style::dashed, ""}, {"tau_late_s", "late", Style::dashed, ""}};
+}
+
+Plot ratio_plot(const Table& ratio, const std::string& /*centre*/) {
+  Plot plot{{"Delay", "s", Scale::linear}, {"Loaded over unloaded power", "dB"}};
+  plot.series = {series_of(ratio, "time_s", {"ratio_db", "ratio", Style::points}),
+                 series_of(ratio, "time_s", {"fit_db", "fit"})};
+  plot.caption = "The slope gives the cross section. Whatever bends both profiles cancels here.";
+  return plot;
+}
+
 /// The runs of a batch, with the failed ones first, then those with warnings; folders that hold no run come last.
 Table index_of_runs(const Table& table) {
   std::map<std::string, std::vector<std::size_t>> rows_of_run;
   for (Group& group : grouped(table, "run")) rows_of_run[group.label] = std::move(group.rows);
+  const bool has_tau = table.find("tau_s") != nullptr;
   const std::vector<double> tau_s = numbers_of(table, "tau_s");
   const Table& runs = detail_of(table, "runs");
   const std::vector<std::string> names = labels_of(runs, "run");
@@ -99,7 +115,7 @@ Table index_of_runs(const Table& table) {
   std::vector<double> median_tau_s;
   for (std::size_t run = 0; run < runs.rows(); ++run) {
     if (messages[run].empty()) messages[run] = warnings[run];
-    const double median = typical_size(picked(tau_s, rows_of_run[names[run]]));
+    const double median = has_tau ? typical_size(picked(tau_s, rows_of_run[names[run]])) : 0;
     median_tau_s.push_back(median > 0 ? median : no_value);
   }
   std::vector<std::size_t> order = evenly_spaced(runs.rows(), runs.rows());
@@ -111,7 +127,7 @@ Table index_of_runs(const Table& table) {
   index.add("run", "", names);
   index.add("status", "", statuses);
   index.add("rows", "", numbers_of(runs, "rows"));
-  index.add("median_tau_s", "s", std::move(median_tau_s));
+  if (has_tau) index.add("median_tau_s", "s", std::move(median_tau_s));
   index.add("message", "", std::move(messages));
   return picked_rows(index, order);
 }
@@ -121,7 +137,7 @@ Table index_of_runs(const Table& table) {
 Layout decay_layout(const Table& table) {
   return {"Decay time and Q",
           {wide(profiles_figure(table, detail_of(table, "profiles"), "Power delay profile", describe_decay)),
-           against_frequency(table, "Decay time", decay_time_axis(), {{"tau_s", "τ"}}),
+           against_frequency(table, "Decay time", decay_time_axis(), decay_time_curves(table)),
            against_frequency(table, "Quality factor", {"Q"}, {{"q", "Q"}})},
           {"profiles"}};
 }
@@ -132,9 +148,13 @@ Layout acs_layout(const Table& table) {
       {wide(against_frequency(table, "Absorption cross section", {"Cross section", "m2"},
                               {{"acs_m2", "cross section"}})),
        against_frequency(table, "Decay time", decay_time_axis(),
-                         {{"tau_unloaded_s", "unloaded"}, {"tau_loaded_s", "loaded"}}),
+                         {{"tau_unloaded_s", "unloaded", Style::line, "tau_unloaded_status"},
+                          {"tau_loaded_s", "loaded", Style::line, "tau_loaded_status"}}),
        against_frequency(table, "Quality factor", {"Q"}, {{"q_unloaded", "unloaded"}, {"q_loaded", "loaded"}})},
-      {"profiles"}};
+      {"profiles", "ratios"}};
+  if (const Table& ratios = detail_of(table, "ratios"); ratios.rows() > 0) {
+    layout.figures.push_back(figure_for_each(ratios, "frequency_hz", "Ratio of the profiles", "Centre", ratio_plot));
+  }
   const Table& profiles = detail_of(table, "profiles");
   for (const Group& run : grouped(profiles, "run")) {
     layout.figures.push_back(
@@ -147,7 +167,10 @@ Layout acs_layout(const Table& table) {
 Layout batch_layout(const Table& table) {
   return {"Batch of runs",
           {wide(overlaid_or_chosen(table, "run", "Decay time", "Run", decay_time_axis(), {"tau_s"})),
-           wide(overlaid_or_chosen(table, "run", "Quality factor", "Run", {"Q"}, {"q"}))},
+           wide(overlaid_or_chosen(table, "run", "Quality factor", "Run", {"Q"}, {"q"})),
+           wide(overlaid_or_chosen(table, "run", "K-factor", "Run", {"K"}, {"k_factor"})),
+           wide(overlaid_or_chosen(table, "run", "Loaded Q of each resonance", "Run", {"Q"},
+                                   {"q_loaded", "", Style::points}))},
           {"runs"},
           index_of_runs(table)};
 }
