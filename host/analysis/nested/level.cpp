@@ -96,7 +96,9 @@ Level level_of(const Slice& transmission) {
                                              : round.variance;
   if (band_tells && turn_tells && variance < 2 * std::min(across.variance, round.variance))
     variance = (across.variance + round.variance) / 2;
-  level.relative_variance = variance / (level.power * level.power);
+  // A few samples can agree by chance, but are worth no more than independent Rayleigh ones.
+  level.relative_variance =
+      std::fmax(variance / (level.power * level.power), weight / static_cast<double>(band.points));
   level.enough_samples = band_tells || turn_tells;
   return level;
 }

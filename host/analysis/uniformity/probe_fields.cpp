@@ -74,7 +74,7 @@ double apparent_floor_v_m(const Readings& readings) {
 
 ProbeFields probe_fields(const Readings& readings, std::span<const Turn> turns, double floor_v_m, ProbeFaults& faults) {
   ProbeFields fields;
-  std::vector<std::span<const double>> series;
+  std::vector<TurnSeries> series;
   std::vector<std::pair<const Turn*, std::array<Summary, 3>>> usable;
   double strongest_v_m = 0;
   for (const Turn& turn : turns) {
@@ -109,7 +109,7 @@ ProbeFields probe_fields(const Readings& readings, std::span<const Turn> turns, 
         faults.stuck.add([&] { return name(summary.greatest); });
         continue;
       }
-      series.push_back(values);
+      series.push_back({values, summary});
       if (summary.least > floor_v_m) continue;
       faults.floored.add([&] { return name(summary.least); },
                          std::ranges::count_if(values, [&](double value) { return value <= floor_v_m; }));

@@ -33,16 +33,19 @@ double correlation_at(std::span<const Centred> series, std::size_t lag) {
 }  // namespace
 
 Summary summary_of(std::span<const double> values) {
-  Summary summary{0, 0, no_value, HUGE_VAL, -HUGE_VAL};
+  std::size_t count = 0;
+  double sum = 0;
+  double least = HUGE_VAL;
+  double greatest = -HUGE_VAL;
   for (const double value : values) {
     if (std::isnan(value)) continue;
-    ++summary.count;
-    summary.mean += value;
-    summary.least = std::min(summary.least, value);
-    summary.greatest = std::max(summary.greatest, value);
+    ++count;
+    sum += value;
+    least = std::min(least, value);
+    greatest = std::max(greatest, value);
   }
-  if (summary.count == 0) return {};
-  summary.mean /= summary.count;
+  if (count == 0) return {};
+  Summary summary{static_cast<double>(count), sum / static_cast<double>(count), no_value, least, greatest};
   double squares = 0;
   for (const double value : values) {
     if (!std::isnan(value)) squares += (value - summary.mean) * (value - summary.mean);
@@ -51,12 +54,11 @@ Summary summary_of(std::span<const double> values) {
   return summary;
 }
 
-TunerCorrelation tuner_correlation(std::span<const std::span<const double>> series) {
+TunerCorrelation tuner_correlation(std::span<const TurnSeries> series) {
   constexpr double decorrelated = 0.37;
   std::vector<Centred> centred;
   double samples = 0;
-  for (const std::span<const double> values : series) {
-    const Summary summary = summary_of(values);
+  for (const auto& [values, summary] : series) {
     if (summary.count < 4 || !(summary.greatest > summary.least)) continue;
     centred.push_back({values, summary.mean, std::pow(summary.deviation, 2) * (1 - 1 / summary.count)});
     samples += summary.count;
@@ -124,14 +126,15 @@ std::vector<TunerCorrelation> received_correlations(const Readings& readings,
   constexpr double widest_ratio = 1.5;
   std::vector<TunerCorrelation> correlations;
   while (correlations.size() < frequencies.size()) {
-    std::vector<std::span<const double>> series;
+    std::vector<TurnSeries> series;
     const double limit_hz = widest_ratio * frequencies[correlations.size()].front().frequency_hz;
     std::size_t end = correlations.size();
     for (std::size_t count = 0;
          end < frequencies.size() && count < enough_readings && frequencies[end].front().frequency_hz <= limit_hz;
          ++end) {
       for (const Turn& turn : frequencies[end]) {
-        series.push_back(turn.of(readings.received_w));
+        const std::span<const double> received_w = turn.of(readings.received_w);
+        series.push_back({received_w, summary_of(received_w)});
         count += turn.count;
       }
     }

@@ -26,8 +26,13 @@ struct TunerCorrelation {
   double widening = 1;  ///< the factor on the variance of a mean
 };
 
+struct TurnSeries {
+  std::span<const double> values;
+  Summary summary;
+};
+
 /// Pooled over several series, each about its own mean.
-TunerCorrelation tuner_correlation(std::span<const std::span<const double>> series);
+TunerCorrelation tuner_correlation(std::span<const TurnSeries> series);
 
 /// A mean over locations, with its standard uncertainty.
 struct Estimate {

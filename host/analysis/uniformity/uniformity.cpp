@@ -110,6 +110,7 @@ class UniformityRows {
     for (const auto& cause : causes)
       commonest.add([&] { return fmt::format("{} in {} rows", cause.first, cause.second); });
     commonest.report("the causes of a sigma above the limit", table_.warnings);
+    warn_of_outliers();
     table_.details.push_back(std::move(locations_));
   }
 
@@ -147,10 +148,24 @@ class UniformityRows {
     out.text("cause", cause);
   }
 
+  /// One dead location among eight can stay within 3 dB, so it is named whatever the verdict.
+  void warn_of_outliers() {
+    constexpr double least_offset_db = 3;
+    Examples outliers;
+    for (const auto& entry : offsets_db_) {
+      const Summary offsets = summary_of(entry.second);
+      if (!(std::abs(offsets.mean) > least_offset_db + 3 * offsets.deviation / std::sqrt(offsets.count))) continue;
+      outliers.add(
+          [&] { return fmt::format("location {} by {:+.1f} dB", readings_.locations[entry.first], offsets.mean); });
+    }
+    outliers.report("locations differ from the mean of all, over all frequencies", table_.warnings);
+  }
+
   void add_locations(const Validated& row) {
     for (const LocationFields& location : row.fields.locations) {
       const auto [x, y, z] = location.normalised;
       const double offset_db = 20 * std::log10((x + y + z) / 3 / row.by_axis[3].mean);
+      if (std::isfinite(offset_db)) offsets_db_[location.location].push_back(offset_db);
       RowWriter out(locations_);
       out.put("frequency_hz", "Hz", row.frequency_hz).text("location", readings_.locations[location.location]);
       out.put("ex_normalized", "", x).put("ey_normalized", "", y).put("ez_normalized", "", z);
@@ -166,6 +181,7 @@ class UniformityRows {
   std::optional<LoadedChamber> loaded_;
   IdealChambers ideals_;
   std::map<std::string, std::size_t> causes_;
+  std::map<std::size_t, std::vector<double>> offsets_db_;  ///< of each location
   Table locations_{"locations"};
 };
 

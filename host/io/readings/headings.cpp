@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cfloat>
 #include <cmath>
 #include <numbers>
 #include <numeric>
@@ -22,6 +23,7 @@ struct LabUnit {
   double factor = 1;
   double db_per_decade = 0;
 
+  [[nodiscard]] bool is_si() const { return factor == 1 && db_per_decade == 0; }
   [[nodiscard]] double to_si(double value) const {
     return factor * (db_per_decade > 0 ? std::exp(value * (std::numbers::ln10 / db_per_decade)) : value);
   }
@@ -176,6 +178,11 @@ std::vector<double> take_numbers(NamedTable& table, const Role& role) {
   const std::vector<const LabUnit*> units = units_by_code(table, *column, role);
   const bool never_negative = role.measure == Measure::field || role.measure == Measure::power;
   std::vector<double> values = std::move(column->numbers);
+  if (column->unit_of_row.empty() && units.front() != nullptr && units.front()->is_si()) {
+    const double least = role.measure == Measure::frequency ? DBL_MIN : never_negative ? 0 : -limits::magnitude;
+    if (std::ranges::none_of(values, [&](double value) { return value < least || value > limits::magnitude; }))
+      return values;
+  }
   for (std::size_t row = 0; row < values.size(); ++row) {
     const LabUnit* unit = units[column->unit_of_row.empty() ? 0 : column->unit_of_row[row]];
     const double written = values[row];

@@ -85,6 +85,7 @@ TEST(Uniformity, NamesAPlantedLocationOrAxis) {
   EXPECT_THAT(hot.texts("cause"), testing::Each("location 5"));
   EXPECT_THAT(hot.warnings, testing::Contains(testing::HasSubstr("location 5 in 40 rows")));
   EXPECT_THAT(planted(0.03, 1, -1).texts("worst_location"), testing::Each("2"));
+  EXPECT_THAT(planted(0.5, 6, -1).warnings, testing::ElementsAre(testing::HasSubstr("location 7 by -5.")));
   EXPECT_THAT(planted(4, 0, 1).texts("cause"), testing::Each("location 1 axis y"));
   EXPECT_THAT(planted(0.2, -1, 2).texts("cause"), testing::Each("axis z"));
 }
