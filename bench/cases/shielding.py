@@ -1,4 +1,4 @@
-"""`shielding` on Jeong's box with its trace and on a large one, large apertures, and `balance` on a chain of cavities."""
+"""`shielding` on a small and a large box, the leakage of a door, and `balance` on a chain of cavities."""
 
 from collections.abc import Iterator
 from itertools import pairwise
@@ -19,7 +19,7 @@ DOOR = "leakage --dimensions 10.8x12.6x6m --aperture 0.9x2m"
 
 
 def large_problems(bench: Bench) -> Iterator[Figure]:
-    """The limits are a tenth of what commit 17ee071 takes on one AVX2 core: 140 s for the box, and 30 s for the door."""
+    """The limits are a tenth of what commit 17ee071 takes on one AVX2 core: 140 s and 30 s."""
     box = LARGE_BOX.split()
     yield Figure("a 0.6 x 2 x 0.8 m box at 991 frequencies up to 10 GHz", bench.seconds(*box), "s", at_most=14)
     yield Figure("the same with the slot off both centre lines", bench.seconds(*box, "--slot-at", "280,700mm"), "s")

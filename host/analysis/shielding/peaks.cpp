@@ -46,7 +46,7 @@ class Response {
   [[nodiscard]] bool stands_out(std::size_t index, std::size_t level) const {
     constexpr double fallen = 0.999;
     const double top = samples_[index].levels[level];
-    const auto falls = [&](auto next, auto end) {
+    const auto falls = [&](auto next, const auto& end) {
       next = std::find_if(
           next, end, [&](const Sample& each) { return each.levels[level] > top || each.levels[level] < fallen * top; });
       return next == end || next->levels[level] < top;
