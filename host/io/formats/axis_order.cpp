@@ -82,8 +82,10 @@ void split_positions(SweepFile& sweep, std::span<const double> position_of_row, 
   }
   std::vector<std::size_t> order = rows_in_order(sweep.axis.size());
   const auto position = [&](std::size_t row) { return position_of_row[row]; };
-  std::ranges::stable_sort(order, {}, position);
-  reorder_rows(sweep, order);
+  if (!std::ranges::is_sorted(position_of_row)) {
+    std::ranges::stable_sort(order, {}, position);
+    reorder_rows(sweep, order);
+  }
   const std::span<const double> axis = sweep.axis;
   const std::size_t points = std::ranges::upper_bound(order, position(order[0]), {}, position) - order.begin();
   for (std::size_t start = points; start < axis.size(); start += points) {

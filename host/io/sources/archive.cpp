@@ -158,7 +158,9 @@ void MemoryZip::rewind() {
   handle_ = std::make_unique<ArchiveHandle>(file_);
   next_index_ = 0;
   archive_read_support_format_zip_seekable(handle_->get());
-  handle_->check(archive_read_open_memory(handle_->get(), bytes_.data(), bytes_.size()));
+  // In one piece, a stored member would have its whole checksum computed for the sake of its first bytes.
+  constexpr std::size_t piece_bytes = std::size_t{1} << 14U;
+  handle_->check(archive_read_open_memory2(handle_->get(), bytes_.data(), bytes_.size(), piece_bytes));
 }
 
 archive_entry* MemoryZip::seek(std::size_t index) {

@@ -10,6 +10,7 @@
 
 #include "cavistat/core/error.hpp"
 #include "cavistat/io/limits.hpp"
+#include "cavistat/io/sources/huge_pages.hpp"
 
 namespace cavistat::io {
 namespace {
@@ -59,7 +60,10 @@ std::string_view read_whole_file(const std::filesystem::path& path, std::string&
     if (room > limits::file_bytes) {
       throw InputError(path.string(), fmt::format("the file is over the limit of {} GiB", limits::file_bytes >> 30U));
     }
-    if (buffer.size() < room) buffer.resize(room + room / 16);
+    if (buffer.size() < room) {
+      reserve_in_huge_pages(buffer, room + room / 16);
+      buffer.resize(room + room / 16);
+    }
     filled += file.read_into(buffer.data() + filled, room - filled);
     if (filled < room) return {buffer.data(), filled};
   }

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <cstring>
 #include <map>
+#include <memory>
 #include <type_traits>
 
 #include "cavistat/core/text.hpp"
@@ -128,7 +129,9 @@ class Matrix {
   void read_band(hsize_t first, hsize_t count, float* band) const {
     const hsize_t positions = shape_[0];
     const hsize_t kept = start_.size() / positions;
-    std::vector<double> tile(2 * tile_[0] * tile_[1] + 1);
+    const std::size_t room = 2 * tile_[0] * tile_[1] + 1;
+    const auto memory = std::make_unique_for_overwrite<double[]>(room);
+    const std::span<double> tile(memory.get(), room);
     for (hsize_t top = 0; top < positions; top += tile_[0]) {
       const hsize_t rows = std::min(tile_[0], positions - top);
       for (hsize_t left = first / tile_[1] * tile_[1]; left < first + count; left += tile_[1]) {
@@ -153,7 +156,7 @@ class Matrix {
   }
 
  private:
-  void read_chunk(Extent corner, std::vector<double>& tile) const {
+  void read_chunk(Extent corner, std::span<double> tile) const {
     constexpr std::size_t checksum_bytes = 4;
     const std::size_t expected = (tile.size() - 1) * sizeof(double) + checksum_bytes;
     hsize_t stored = 0;

@@ -12,6 +12,8 @@
 
 #include "cavistat/core/error.hpp"
 #include "cavistat/io/limits.hpp"
+#include "cavistat/io/sources/huge_pages.hpp"
+#include "cavistat/io/table/short_row.hpp"
 #include "cavistat/io/text/cell.hpp"
 #include "cavistat/io/text/row.hpp"
 #include "cavistat/io/text/words.hpp"
@@ -44,18 +46,24 @@ class ColumnGatherer {
 
   [[nodiscard]] std::size_t column() const { return column_; }
   [[nodiscard]] bool needs_number() const { return rule_.kind == Kind::number || rule_.kind == Kind::complex; }
-  void reserve(std::size_t rows) { cells_.numbers.reserve(rows); }
+  void reserve(std::size_t rows) { reserve_in_huge_pages(cells_.numbers, rows); }
 
-  void take_plain(const Row& row, const Lines& lines) {
+  [[gnu::flatten]] void take_plain(const Row& row, const Lines& lines) {
     const double value = row.number(column_, lines);
-    cells_.numbers.push_back(rule_.kind == Kind::label ? label_of_number(value, row) : value);
+    cells_.numbers.push_back(rule_.kind == Kind::label ? label_of_number(value, row.field(column_)) : value);
+  }
+
+  /// Unless this is a column of labels, the cell must hold a number.
+  void take_short(const ShortCell& cell) {
+    if (rule_.kind != Kind::label) return cells_.numbers.push_back(cell.value);
+    cells_.numbers.push_back(cell.is_number ? label_of_number(cell.value, cell.text) : label_of_text(cell.text));
   }
 
   void take(const Row& row, const Lines& lines) {
     const std::string_view text = column_ < row.size() ? row.field(column_) : std::string_view();
     const std::optional<double> value = to_number(text, punctuation_.decimal_mark);
     if (rule_.kind == Kind::label) {
-      cells_.numbers.push_back(value && std::isfinite(*value) ? label_of_number(*value, row) : label_of_text(text));
+      cells_.numbers.push_back(value && std::isfinite(*value) ? label_of_number(*value, text) : label_of_text(text));
     } else if (value) {
       cells_.numbers.push_back(*value);
     } else if (rule_.kind == Kind::number_or_blank && is_placeholder(text)) {
@@ -73,13 +81,13 @@ class ColumnGatherer {
   }
 
  private:
-  double label_of_number(double value, const Row& row) {
+  [[gnu::noinline]] double label_of_number(double value, std::string_view text) {
     const auto [entry, is_new] = numbered_.try_emplace(value, cells_.labels.size());
-    if (is_new) cells_.labels.emplace_back(row.field(column_));
+    if (is_new) cells_.labels.emplace_back(text);
     return static_cast<double>(entry->second);
   }
 
-  double label_of_text(std::string_view text) {
+  [[gnu::noinline]] double label_of_text(std::string_view text) {
     auto entry = worded_.find(text);
     if (entry == worded_.end()) {
       entry = worded_.emplace(text, cells_.labels.size()).first;
@@ -148,9 +156,11 @@ class BodyReader {
         rules_(rules),
         width_(rules.columns.size()),
         lines_(lines),
-        after_row_(lines) {
+        after_row_(lines),
+        short_cells_(width_) {
     for (std::size_t column = 0; column < width_; ++column) {
       const ColumnRule rule = rules.columns[column];
+      if (rule.kind != ColumnRule::Kind::skip && rule.kind != ColumnRule::Kind::label) numeric_.push_back(column);
       if (rule.kind == ColumnRule::Kind::checked) {
         checked_.push_back(column);
       } else if (rule.kind != ColumnRule::Kind::skip) {
@@ -163,14 +173,18 @@ class BodyReader {
     Next next = Next::row;
     for (Row row; next != Next::end && !lines_.at_end();) {
       const Lines::Place before = lines_.place();
-      if (row.take_plain(lines_, head_.punctuation) && (row.size() == width_ || lacks_only_unused(row))) {
+      if (expects_short_ && take_short_row(before)) {
+        next = Next::row;
+      } else if (row.take_plain(lines_, head_.punctuation) && (row.size() == width_ || lacks_only_unused(row))) {
         start_row(before);
         for (ColumnGatherer& gatherer : gatherers_) gatherer.take_plain(row, lines_);
+        expects_short_ = is_short(before.rest.size() - lines_.rest().size());
         next = Next::row;
       } else {
         if (next == Next::row) after_row_.go_to(before);
         lines_.go_to(before);
         next = take_line(row, before);
+        expects_short_ |= next == Next::row;
       }
     }
     if (rules_.until_end && next != Next::end) lines_.fail("the file is cut off: its BEGIN has no END");
@@ -186,6 +200,21 @@ class BodyReader {
  private:
   /// What a line turned out to be.
   enum class Next { row, text, end };
+
+  [[nodiscard]] bool is_short(std::size_t row_bytes) const { return row_bytes < 11 * width_; }
+
+  [[gnu::flatten]] bool take_short_row(Lines::Place before) {
+    const std::size_t length = scan_short_row(before.rest, head_.punctuation, short_cells_);
+    if (length == 0 || numeric_.empty()) return false;
+    if (!std::ranges::all_of(numeric_, [&](std::size_t column) { return short_cells_[column].is_number; }))
+      return false;
+    if (!short_cells_[0].is_number && holds_no_row(before.rest.substr(0, length))) return false;
+    lines_.skip(length);
+    start_row(before);
+    for (ColumnGatherer& gatherer : gatherers_) gatherer.take_short(short_cells_[gatherer.column()]);
+    expects_short_ = is_short(length) || !std::ranges::all_of(short_cells_, &ShortCell::is_number);
+    return true;
+  }
 
   Next take_line(Row& row, Lines::Place before) {
     const std::string_view line = next_record(lines_, storage_);
@@ -290,10 +319,13 @@ class BodyReader {
   const BodyRules& rules_;
   std::size_t width_;
   Lines& lines_;
-  Lines after_row_;                                                 ///< a cursor just after the last row
+  Lines after_row_;  ///< a cursor just after the last row
+  std::vector<ShortCell> short_cells_;
+  bool expects_short_ = false;  ///< the last row suited `scan_short_row` better than `Row::take_plain`
   std::size_t examined_ = std::numeric_limits<std::size_t>::max();  ///< the last row after which no table starts
   std::vector<ColumnGatherer> gatherers_;
   std::vector<std::size_t> checked_;
+  std::vector<std::size_t> numeric_;  ///< the columns that must hold numbers, kept or not
   std::string storage_;
   TableBody body_;
   bool warned_of_nan_ = false;

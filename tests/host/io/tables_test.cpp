@@ -3,6 +3,8 @@
 #include <gmock/gmock.h>
 
 #include <algorithm>
+#include <cmath>
+#include <cstdlib>
 
 #include "cavistat/core/text.hpp"
 #include "cavistat/io/formats/sweep_file.hpp"
@@ -220,6 +222,28 @@ TEST(NamedTable, GivesNamesUnitsLabelsAndLines) {
   EXPECT_THAT(columns[2].cell_units, ElementsAre("GHz"));
   EXPECT_THAT(columns[2].unit_of_row, ElementsAre(0, 1, 0, 0));
   EXPECT_THAT(columns[3].numbers, ElementsAre(1.5, testing::IsNan(), 4, testing::IsNan()));
+}
+
+TEST(NamedTable, ShortNumbersAndLabelsAreReadAsByStrtod) {
+  Dice dice(7);
+  std::string rows;
+  std::vector<double> expected;
+  std::vector<std::string> places;
+  for (int row = 0; row < 3000; ++row) {
+    const double value = dice.between(-1, 1) * std::pow(10.0, dice.between(-7, 9));
+    const std::string number =
+        fmt::format(fmt::runtime(dice.one_of({"{:.{}f}", "{:.{}g}", "{:+.{}e}"})), value, dice.below(12));
+    expected.push_back(std::strtod(number.c_str(), nullptr));
+    places.push_back(dice.one_of({"7", "7a", "far wall", "-", "\u00E4"}));
+    rows += fmt::format("{0}{1}{0},{0}{2}{3}", dice.one_of({"", "", " "}), places.back(), number,
+                        dice.one_of({"\n", "\r\n", ",\n", "\n#x,1\n"}));
+  }
+  const io::NamedTable table = probe_tables("Place,Freq\n1,2\n" + rows).at(0);
+  ASSERT_EQ(table.lines.size(), expected.size() + 1);
+  for (std::size_t row = 0; row < expected.size(); ++row) {
+    ASSERT_EQ(table.columns[1].numbers[row + 1], expected[row]) << row;
+    ASSERT_EQ(table.columns[0].labels.at(static_cast<std::size_t>(table.columns[0].numbers[row + 1])), places[row]);
+  }
 }
 
 TEST(NamedTable, EachSheetAndEachTitleStartsAnother) {
