@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <future>
 #include <sstream>
+#include <utility>
 
 #include "cavistat/commands/batch_results.hpp"
 #include "cavistat/core/error.hpp"
@@ -23,6 +24,10 @@ struct ReadRun {
   std::optional<Table> table;
 };
 
+Run open_pending(const io::PendingRun& pending, const ReadOptions& options) {
+  return pending.store.empty() ? io::load_run(pending.files, options) : io::open_store(pending.store, options);
+}
+
 std::optional<ReadRun> read_next(const BatchJob& job, io::PendingRuns& runs, const io::StoreFolder& stores) {
   std::optional<io::PendingRun> next = runs.next();
   if (!next) return std::nullopt;
@@ -30,12 +35,10 @@ std::optional<ReadRun> read_next(const BatchJob& job, io::PendingRuns& runs, con
   io::PendingRun& pending = read.pending;
   if (!pending.record.status.empty()) return read;
   try {
-    if (!job.analyse) {
-      read.table = stores.convert(pending, job.reading);
-    } else if (pending.store.empty()) {
-      read.run = io::load_run(pending.files, job.reading);
+    if (job.analyse) {
+      read.run = open_pending(pending, job.reading);
     } else {
-      read.run = io::open_store(pending.store, job.reading);
+      read.table = stores.convert(pending, job.reading);
     }
   } catch (const std::exception&) {
     io::record_failure(pending.record);
@@ -49,16 +52,24 @@ BatchCounts work_through(const BatchJob& job, const Places& places, const io::Le
                           [&](const std::string& key) {
                             return job.analyse ? has_batch_details(job, key, ledger) : stores.has_store_of(key);
                           });
+  const bool reads_ahead = engine.threads() > 1 && job.analyse;
   const auto read_ahead = [&] {
-    return std::async(engine.threads() > 1 && job.analyse ? std::launch::async : std::launch::deferred,
+    return std::async(reads_ahead ? std::launch::async : std::launch::deferred,
                       [&] { return read_next(job, pending, stores); });
   };
   auto ahead = read_ahead();
   while (std::optional<ReadRun> read = ahead.get()) {
     ahead = read_ahead();
     engine.report_progress("runs", read->pending.done, read->pending.total);
+    const RunReader reader = [&](const ParameterChoice& choice) {
+      if (std::optional<Run> first = std::exchange(read->run, std::nullopt)) return *first;
+      if (reads_ahead) ahead.wait();  // an archive serves one thread at a time
+      ReadOptions options = job.reading;
+      options.choice = choice;
+      return open_pending(read->pending, options);
+    };
     try {
-      if (read->run) read->table = job.analyse(*read->run);
+      if (read->run) read->table = job.analyse(reader);
     } catch (const std::exception&) {
       io::record_failure(read->pending.record);
     }

@@ -16,14 +16,18 @@
 
 namespace cavistat::commands {
 
+/// Gives one run. The first call must be for the choice in BatchJob::reading, which has been read ahead. A later one,
+/// from a command that finds that it needs other parameters, reads the files again.
+using RunReader = std::function<Run(const ParameterChoice&)>;
+
 struct BatchJob {
   std::filesystem::path root;
   std::filesystem::path output;
   ReadOptions reading;
-  std::string settings;                      ///< a line for each flag that has a say in the results
-  std::function<Table(const Run&)> analyse;  ///< unset: each run is converted to a store
-  std::vector<std::string> details;          ///< of each run's table, to be joined in memory
-  bool return_rows = false;                  ///< as well as write them; memory then grows with the archive
+  std::string settings;                            ///< a line for each flag that has a say in the results
+  std::function<Table(const RunReader&)> analyse;  ///< unset: each run is converted to a store
+  std::vector<std::string> details;                ///< of each run's table, to be joined in memory
+  bool return_rows = false;                        ///< as well as write them; memory then grows with the archive
 };
 
 /// Writes results.csv and runs.csv. On rank 0 the table has the latter as its detail "runs": run, status, rows,

@@ -183,8 +183,8 @@ Table run_batch_command(const Arguments& arguments, Context& context) {
   } else {
     job.reading.choice = parameters_wanted(command, arguments, own_context);
     engine.backend();  // if it cannot start, that is no fault of each run
-    job.analyse = [&](const Run& run) {
-      own_context.provide_run("RUN", run);
+    job.analyse = [&](const RunReader& read) {
+      own_context.provide_reader("RUN", read);
       return command.run(arguments, own_context);
     };
   }
