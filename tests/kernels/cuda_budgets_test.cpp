@@ -1,4 +1,5 @@
 // Holds the CUDA kernels to budgets of work, counted from nvcc's PTX. The tests print the counts in docs/cuda.md.
+// The fractions are of the counts of release 0.1.0 on the same jobs.
 #include <gtest/gtest.h>
 
 #include <algorithm>
@@ -54,7 +55,11 @@ TEST_P(CudaBudgets, AnExponentialFitUsesLittleDoublePrecision) {
   const kernels::DecayResult result = backend().decay(sweeps.job);
   for (const kernels::DecayEstimate& estimate : result.estimates) EXPECT_NEAR(estimate.rate * 204.8, 1, 0.1);
   const auto windows = static_cast<double>(result.estimates.size());
-  EXPECT_LE(work_of("a window", windows, is_of_the_fit).double_instructions / windows, 12'840);
+  EXPECT_LE(work_of("a window", windows, is_of_the_fit).double_instructions / windows, 12'839 / 4);
+  for (const auto& [name, counts] : emulation::counters().work) {
+    if (!is_of_the_fit(name)) continue;
+    EXPECT_LE(counts.sectors_per_request(), 6) << name;
+  }
 }
 
 TEST_P(CudaBudgets, ASpectrumTakesFewInstructions) {

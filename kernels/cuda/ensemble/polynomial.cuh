@@ -31,11 +31,11 @@ struct RecurrenceState {
   float before = 1;
   unsigned signs = 0;  ///< the latest is the lowest bit
 
-  __device__ void step(float factor) {
+  __device__ void step(float factor, bool keep_sign) {
     const float next = fmaf(factor, latest, -before);
     before = latest;
     latest = next;
-    signs = __funnelshift_l(__float_as_uint(next), signs, 1);
+    if (keep_sign) signs = __funnelshift_l(__float_as_uint(next), signs, 1);
   }
 
   /// Brings the larger value to between 1 and 2, and returns the exponent that it had.
@@ -61,21 +61,22 @@ __device__ void advance_recurrence(const float4*& steps, RecurrenceState (&state
     const float4 two = __ldg(steps + pair);
 #pragma unroll
     for (int i = 0; i < count; ++i) {
-      states[i].step(fmaf(two.x, points[i].x, two.y));
-      states[i].step(fmaf(two.z, points[i].x, two.w));
+      states[i].step(fmaf(two.x, points[i].x, two.y), counted);
+      states[i].step(fmaf(two.z, points[i].x, two.w), counted);
     }
   }
   steps += rows / 2;
 #pragma unroll
   for (int i = 0; i < count; ++i) {
+    points[i].exponent += states[i].normalise();
+    if (!counted) continue;
     const unsigned signs = states[i].signs;
     const unsigned signs_before = rows == 32 ? __funnelshift_l(signs, earlier_signs[i], 31) : signs >> 1U;
-    if (counted) points[i].below -= __popc((signs ^ signs_before) << (32U - rows));
-    points[i].exponent += states[i].normalise();
+    points[i].below -= __popc((signs ^ signs_before) << (32U - rows));
   }
 }
 
-/// Fills in the points from their x. Unless `counted`, `below` means nothing, and the compiler leaves out the shifts.
+/// Fills in the points from their x. Unless `counted`, `below` means nothing, and a row takes no shift.
 ///
 /// A row multiplies the values by about x / b, and b^2 is about the number of rows left. So the values are normalised
 /// more often towards the end, and grow by no more than about 2^100 in between, up to `most_modes` rows.
