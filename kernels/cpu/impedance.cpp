@@ -8,7 +8,7 @@
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
-#include "cavistat/kernels/cpu/ensemble/mode_sum-inl.hpp"
+#include "cavistat/kernels/cpu/ensemble/port_matrices-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace cavistat::kernels::cpu::HWY_NAMESPACE {
@@ -17,19 +17,21 @@ namespace {
 class ImpedanceMaker final : public RecordMaker {
  public:
   explicit ImpedanceMaker(const ImpedanceJob& job)
-      : fields_(job.record()), mode_sum_(job.sum, job.ports, job.realisations.seed), column_(2 * job.ports) {}
+      : fields_(job.record()),
+        terminations_(job.terminations.value_or(Terminations{})),
+        matrices_(new_port_matrices(job.sum, job.ports, job.realisations.seed, false)),
+        column_(2 * job.ports) {}
 
   [[nodiscard]] int group_size() const override { return lanes; }
 
   void make(std::uint64_t first, int count, float* records) override {
     const int ports = fields_.ports;
-    const int width = fields_.width();
-    SymmetricLanes& matrix = mode_sum_.draw(first, count);
+    SymmetricLanes& matrix = matrices_->draw(first, count);
     for (int i = 0; i < ports; ++i) {
       for (int j = 0; j <= i; ++j) {
         const ComplexLanes entry = matrix.row(i).get(j);
-        for (int lane = 0; lane < count; ++lane)
-          fields_.store_impedance(records + lane * width, i, j, entry.lane(lane));
+        store_floats(entry.real, place(records, ImpedanceRecord::z_real, i, j));
+        store_floats(entry.imag, place(records, ImpedanceRecord::z_imaginary, i, j));
       }
       matrix.row(i).add(i, ComplexLanes::of(1, 0));
     }
@@ -37,19 +39,31 @@ class ImpedanceMaker final : public RecordMaker {
     matrix.factor();
     const ComplexRow column{column_.at(0)};
     for (int j = 0; j < ports; ++j) {
-      for (int i = 0; i < ports; ++i) column.set(i, ComplexLanes::of(i == j ? 1 : 0, 0));
-      matrix.solve(column);
+      for (int i = j; i < ports; ++i) column.set(i, ComplexLanes::of(i == j ? 1 : 0, 0));
+      matrix.solve_from(j, column);
       for (int i = j; i < ports; ++i) {
-        const ComplexLanes entry = column.get(i);
-        for (int lane = 0; lane < count; ++lane)
-          fields_.store_scattering(records + lane * width, i, j, entry.lane(lane));
+        const ComplexLanes inverse = column.get(i);
+        const ComplexLanes entry{hn::MulAdd(splat(-2), inverse.real, splat(i == j ? 1 : 0)),
+                                 hn::Mul(splat(-2), inverse.imag)};
+        store_floats(entry.real, place(records, ImpedanceRecord::s_real, i, j));
+        store_floats(entry.imag, place(records, ImpedanceRecord::s_imaginary, i, j));
+        store_floats(entry.norm(), place(records, ImpedanceRecord::s_power, i, j));
       }
     }
+    if (!fields_.has_transfer) return;
+    HWY_ALIGN std::array<float, lanes> transfers;
+    for (int lane = 0; lane < lanes; ++lane) transfers[lane] = fields_.transfer(records + lane, terminations_, lanes);
+    std::ranges::copy(transfers, records + fields_.transfer_offset() * lanes);
   }
 
  private:
+  [[nodiscard]] HWY_INLINE float* place(float* records, int field, int row, int column) const {
+    return records + fields_.offset(field, row, column) * lanes;
+  }
+
   ImpedanceRecord fields_;
-  ModeSumLanes mode_sum_;
+  Terminations terminations_;
+  std::unique_ptr<PortMatrices> matrices_;
   LaneArray column_;
 };
 

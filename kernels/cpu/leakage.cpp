@@ -8,7 +8,7 @@
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
-#include "cavistat/kernels/cpu/ensemble/mode_sum-inl.hpp"
+#include "cavistat/kernels/cpu/ensemble/port_matrices-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace cavistat::kernels::cpu::HWY_NAMESPACE {
@@ -17,13 +17,15 @@ namespace {
 class LeakageMaker final : public RecordMaker {
  public:
   explicit LeakageMaker(const LeakageJob& job)
-      : job_(job), mode_sum_(job.sum, job.channels() + 1, job.realisations.seed), currents_(2 * (job.channels() + 1)) {}
+      : job_(job),
+        matrices_(new_port_matrices(job.sum, job.channels() + 1, job.realisations.seed, job.meter.probes > 0)),
+        currents_(2 * (job.channels() + 1)) {}
 
   [[nodiscard]] int group_size() const override { return lanes; }
 
   void make(std::uint64_t first, int count, float* records) override {
-    const ComplexRow currents = solved_currents(mode_sum_.draw(first, count));
-    const ModeSumLanes::AmplitudeSums modes = mode_sum_.amplitude_sums(currents);
+    const ComplexRow currents = solved_currents(matrices_->draw(first, count));
+    const AmplitudeSums modes = matrices_->amplitude_sums(currents);
     Floats lost_power = hn::Zero(float_tag);
     Floats energy = hn::Zero(float_tag);
     ComplexLanes square = ComplexLanes::of(0, 0);
@@ -36,8 +38,9 @@ class LeakageMaker final : public RecordMaker {
     for (int lane = 0; lane < count; ++lane) {
       const LeakageSolution solution{lane_of(modes.energy, lane), modes.square.lane(lane), lane_of(energy, lane),
                                      square.lane(lane), lane_of(lost_power, lane)};
-      store_leakage(records + lane * leakage_record_width, solution, job_.sum.tail, job_.meter,
-                    {job_.realisations.seed, first + lane});
+      std::array<float, leakage_record_width> record{};
+      store_leakage(record.data(), solution, job_.sum.tail, job_.meter, {job_.realisations.seed, first + lane});
+      for (int i = 0; i < leakage_record_width; ++i) records[i * lanes + lane] = record[i];
     }
   }
 
@@ -57,7 +60,7 @@ class LeakageMaker final : public RecordMaker {
   }
 
   const LeakageJob& job_;
-  ModeSumLanes mode_sum_;
+  std::unique_ptr<PortMatrices> matrices_;
   LaneArray currents_;
 };
 
@@ -73,8 +76,30 @@ namespace cavistat::kernels::cpu {
 
 HWY_EXPORT(new_leakage_maker);
 
+namespace {
+
+class DiffuseMaker final : public RecordMaker {
+ public:
+  DiffuseMaker(const LeakageJob& job, const DiffuseLoss& loss) : job_(job), loss_(loss) {}
+
+  [[nodiscard]] int group_size() const override { return 1; }
+
+  void make(std::uint64_t first, int /*count*/, float* record) override {
+    loss_.store(record, job_.meter, {job_.realisations.seed, first});
+  }
+
+ private:
+  const LeakageJob& job_;
+  DiffuseLoss loss_;
+};
+
+}  // namespace
+
 LeakageResult CpuBackend::leakage(const LeakageJob& job) {
-  const auto new_maker = [&] { return HWY_DYNAMIC_DISPATCH(new_leakage_maker)(job); };
+  const auto new_maker = [&]() -> std::unique_ptr<RecordMaker> {
+    if (job.diffuse) return std::make_unique<DiffuseMaker>(job, *job.diffuse);
+    return HWY_DYNAMIC_DISPATCH(new_leakage_maker)(job);
+  };
   return {run_blocks(job.realisations, job.layout(), threads_, new_maker)};
 }
 

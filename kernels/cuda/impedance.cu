@@ -1,6 +1,7 @@
 #include <limits>
 
 #include "cavistat/kernels/cuda/block.cuh"
+#include "cavistat/kernels/cuda/ensemble/band.cuh"
 #include "cavistat/kernels/cuda/ensemble/chunks.cuh"
 #include "cavistat/kernels/cuda/ensemble/mode_sums.cuh"
 #include "cavistat/kernels/cuda/launch.cuh"
@@ -24,8 +25,8 @@ __device__ Entry own_entry(int ports) {
 }
 
 /// Records z, and sets up (z + 1) X = 1.
-__global__ void store_and_load(std::size_t count, ModeSumView view, cuComplex* inverses, float* records) {
-  const ImpedanceRecord fields{view.ports};
+__global__ void store_and_load(std::size_t count, ModeSumView view, ImpedanceRecord fields, cuComplex* inverses,
+                               float* records) {
   const auto [item, r, row, column] = own_entry(view.ports);
   if (r >= count) return;
   cuComplex& entry = view.entry(r, row, column);
@@ -42,9 +43,17 @@ __global__ void store_scattering(std::size_t count, ImpedanceRecord fields, cons
   fields.store_scattering(records + r * fields.width(), row, column, {real, inverses[item].y});
 }
 
+__global__ void store_transfer(std::size_t count, ImpedanceRecord fields, Terminations ends, float* records) {
+  const std::size_t r = global_thread_index();
+  if (r >= count) return;
+  float* const record = records + r * fields.width();
+  record[fields.transfer_offset()] = fields.transfer(record, ends);
+}
+
 }  // namespace
 
 ImpedanceResult impedance(Device& device, const ImpedanceJob& job) {
+  if (job.sum.method != SumMethod::spectrum) return band_impedance(device, job);
   const RecordLayout layout = job.layout();
   const std::size_t entries = static_cast<std::size_t>(job.ports) * job.ports;
   const std::size_t capacity =
@@ -58,9 +67,12 @@ ImpedanceResult impedance(Device& device, const ImpedanceJob& job) {
   return {run_chunks(device, job.realisations, layout, capacity, [&](const Chunk& chunk, float* records) {
     const LaunchShape shape{blocks_for(chunk.count * entries, ensemble_threads), ensemble_threads};
     sums.draw(device, chunk);
-    launch(store_and_load, shape, stream, chunk.count, sums.view(), inverses.data(), records);
+    launch(store_and_load, shape, stream, chunk.count, sums.view(), job.record(), inverses.data(), records);
     solver.solve(device, chunk.count, job.ports);
     launch(store_scattering, shape, stream, chunk.count, job.record(), inverses.data(), solver.statuses(), records);
+    if (!job.terminations) return;
+    launch(store_transfer, {blocks_for(chunk.count, ensemble_threads), ensemble_threads}, stream, chunk.count,
+           job.record(), *job.terminations, records);
   })};
 }
 

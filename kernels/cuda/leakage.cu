@@ -1,6 +1,7 @@
 #include <limits>
 
 #include "cavistat/kernels/cuda/block.cuh"
+#include "cavistat/kernels/cuda/ensemble/band.cuh"
 #include "cavistat/kernels/cuda/ensemble/chunks.cuh"
 #include "cavistat/kernels/cuda/ensemble/mode_sums.cuh"
 #include "cavistat/kernels/cuda/launch.cuh"
@@ -67,9 +68,25 @@ __global__ void measure(Chunk chunk, ModeSumView view, LeakageMeter meter, const
                 view.sum.tail, meter, {chunk.seed, chunk.first + r});
 }
 
+__global__ void store_diffuse(Chunk chunk, DiffuseLoss loss, LeakageMeter meter, float* records) {
+  const std::size_t r = global_thread_index();
+  if (r < chunk.count) loss.store(records + r * leakage_record_width, meter, {chunk.seed, chunk.first + r});
+}
+
+LeakageResult diffuse_leakage(Device& device, const LeakageJob& job, const DiffuseLoss& loss) {
+  const RecordLayout layout = LeakageJob::layout();
+  const std::size_t capacity = chunk_capacity(device, job.realisations, layout, 0);
+  return {run_chunks(device, job.realisations, layout, capacity, [&](const Chunk& chunk, float* records) {
+    launch(store_diffuse, {blocks_for(chunk.count, ensemble_threads), ensemble_threads}, device.stream(), chunk, loss,
+           job.meter, records);
+  })};
+}
+
 }  // namespace
 
 LeakageResult leakage(Device& device, const LeakageJob& job) {
+  if (job.diffuse) return diffuse_leakage(device, job, *job.diffuse);
+  if (job.sum.method != SumMethod::spectrum) return band_leakage(device, job);
   const RecordLayout layout = LeakageJob::layout();
   const int channels = job.channels();
   const int ports = channels + 1;

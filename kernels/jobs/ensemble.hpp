@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "cavistat/kernels/math/histogram.hpp"
+#include "cavistat/kernels/math/mode_sum.hpp"
 #include "cavistat/kernels/math/power_sums.hpp"
 
 namespace cavistat::kernels {
@@ -53,6 +54,13 @@ struct EnsembleResult {
 /// Rough seconds on one core for one spectrum and its mode sum over `ports` ports.
 inline double realisation_cpu_seconds(double modes, double ports) {
   return modes * (3e-8 + 1.1e-10 * modes + 8e-10 * ports + 2e-11 * ports * ports) + 5e-11 * ports * ports * ports;
+}
+
+/// The same by the sum's own method.
+inline double realisation_cpu_seconds(const ModeSum& sum, double ports) {
+  if (sum.method == SumMethod::spectrum) return realisation_cpu_seconds(sum.modes, ports);
+  const double entry_s = sum.method == SumMethod::band ? 6e-11 : 1.4e-10;
+  return sum.modes * (3e-9 + 1.3e-9 * ports + entry_s * ports * ports) + 5e-11 * ports * ports * ports;
 }
 
 }  // namespace cavistat::kernels

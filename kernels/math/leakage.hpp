@@ -45,4 +45,17 @@ CAVISTAT_HD void store_leakage(float* record, const LeakageSolution& solution, c
   record[1] = 1 / record[0];
 }
 
+/// So many channels that each sees its own Gaussian field, while the stored energy hardly varies. The lost power is
+/// then a gamma number, whatever alpha is.
+struct DiffuseLoss {
+  float transmission;        ///< the sum of T over the counted channels
+  float effective_channels;  ///< (sum T)^2 / sum T^2
+
+  CAVISTAT_HD void store(float* record, const LeakageMeter& meter, const RandomSource& source) const {
+    const float freedom = 2 * effective_channels;
+    const float lost_power = transmission / 4 * chi_squared(freedom, source, Draw::probe, 2) / freedom;
+    store_leakage(record, {1, {0, 0}, 0, {0, 0}, lost_power}, ModeTail{}, meter, source);
+  }
+};
+
 }  // namespace cavistat::kernels

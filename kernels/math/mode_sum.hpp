@@ -35,10 +35,18 @@ inline ModeTail mode_tail(int modes, double alpha) {
           static_cast<float>(std::sqrt((energy - square) / 2)), static_cast<float>(energy), static_cast<float>(square)};
 }
 
+/// How the sum is drawn. Each gives other realisations of the same law; the two precisions of the band give the same.
+enum class SumMethod {
+  spectrum,     ///< from the eigenvalues
+  band,         ///< by math/band.hpp, in single precision
+  band_double,  ///< the same in double precision
+};
+
 struct ModeSum {
   int modes = 0;
   float alpha = 0;
   ModeTail tail;
+  SumMethod method = SumMethod::spectrum;
 
   /// With the tail corrected.
   static ModeSum of(int modes, double alpha) { return {modes, static_cast<float>(alpha), mode_tail(modes, alpha)}; }

@@ -18,7 +18,7 @@
 namespace cavistat::kernels {
 
 /// What a draw is for. These values, and the layout of the counter, fix every sample for ever.
-enum class Draw : std::uint32_t { spectrum = 0, coupling = 1, tail = 2, probe = 3, seed = 4 };
+enum class Draw : std::uint32_t { spectrum = 0, coupling = 1, tail = 2, probe = 3, seed = 4, band = 5, band_retry = 6 };
 
 struct RandomWords {
   std::uint32_t first;
@@ -67,23 +67,28 @@ CAVISTAT_HD NormalPair normal_pair(std::uint32_t radius_word, std::uint32_t angl
   return {radius * sinf(angle), ((angle_word & 1U) != 0 ? -radius : radius) * cosf(angle)};
 }
 
-/// A chi-squared number, by Marsaglia and Tsang's rejection method for the gamma distribution. Each attempt takes the
-/// second normal number of the first two words, and a uniform one from the third.
+/// One attempt at a chi-squared number, by Marsaglia and Tsang's rejection method for the gamma distribution, from a
+/// normal and a uniform number. Negative if it is rejected.
 ///
 /// The test is written so that it has no cancellation: back ends whose normal numbers differ by rounding then accept
 /// the same attempts.
-CAVISTAT_HD float chi_squared(float freedom, const RandomSource& source, Draw purpose, std::uint32_t index) {
+CAVISTAT_HD float chi_squared_attempt(float freedom, float normal, float chance) {
+  if (freedom < 2) return normal * normal;
   const float d = 0.5F * freedom - 1.0F / 3;
+  const float y = normal / sqrtf(9 * d);
+  const float candidate = 2 * d * (1 + y) * (1 + y) * (1 + y);
+  if (y * y < 0.25F && chance > 1.5F * d * y * y * y * y) return candidate;
+  const double t = y;
+  return t > -1 && log1p(-double{chance}) < 3 * d * (log1p(t) - t + t * t / 2 - t * t * t / 3) ? candidate : -1;
+}
+
+/// Each attempt takes the second normal number of the first two words, and a uniform one from the third.
+CAVISTAT_HD float chi_squared(float freedom, const RandomSource& source, Draw purpose, std::uint32_t index) {
   for (std::uint32_t attempt = 0;; ++attempt) {
     const RandomWords words = source.words(purpose, index, attempt);
-    const float normal = normal_pair(words.first, words.second).second;
-    if (freedom < 2) return normal * normal;
-    const float y = normal / sqrtf(9 * d);
-    const float candidate = 2 * d * (1 + y) * (1 + y) * (1 + y);
-    const float chance = uniform(words.third);
-    if (y * y < 0.25F && chance > 1.5F * d * y * y * y * y) return candidate;
-    const double t = y;
-    if (t > -1 && log1p(-double{chance}) < 3 * d * (log1p(t) - t + t * t / 2 - t * t * t / 3)) return candidate;
+    const float value =
+        chi_squared_attempt(freedom, normal_pair(words.first, words.second).second, uniform(words.third));
+    if (value >= 0) return value;
   }
 }
 

@@ -116,6 +116,40 @@ ComplexMatrix normalised_impedance(const std::vector<double>& levels, const std:
   return as_nested(modal_sum(eigenfunctions, levels, alpha));
 }
 
+ComplexMatrix MatrixCavity::impedance(double alpha) const {
+  MatrixXcd lossy = hamiltonian.cast<std::complex<double>>();
+  lossy.diagonal().array() -= j * alpha;
+  const MatrixXcd ports = couplings.cast<std::complex<double>>();
+  const MatrixXcd fields = lossy.partialPivLu().solve(ports);
+  return as_nested(-j / pi * ports.transpose().lazyProduct(fields));
+}
+
+std::vector<std::complex<double>> MatrixCavity::amplitudes(double alpha,
+                                                           const std::vector<std::complex<double>>& currents) const {
+  const Solver modes(hamiltonian);
+  std::vector<std::complex<double>> result(hamiltonian.rows());
+  for (Index m = 0; m < hamiltonian.rows(); ++m) {
+    for (Index port = 0; port < couplings.cols(); ++port) {
+      result[m] += modes.eigenvectors().col(m).dot(couplings.col(port)) * currents[port];
+    }
+    result[m] *= -j / pi / (modes.eigenvalues()[m] - j * alpha);
+  }
+  return result;
+}
+
+std::vector<std::complex<double>> port_currents(const ComplexMatrix& impedance,
+                                                const std::vector<std::complex<double>>& loads,
+                                                const std::vector<std::complex<double>>& voltages) {
+  const Index size = std::ssize(loads);
+  MatrixXcd loaded(size, size);
+  for (Index row = 0; row < size; ++row) {
+    for (Index column = 0; column < size; ++column) loaded(row, column) = impedance[row][column];
+    loaded(row, row) += loads[row];
+  }
+  const MatrixXcd currents = loaded.partialPivLu().solve(MatrixXcd(MatrixXcd::Map(voltages.data(), size, 1)));
+  return {currents.data(), currents.data() + size};
+}
+
 ComplexMatrix scattering_matrix(const ComplexMatrix& impedance) {
   const Index ports = std::ssize(impedance);
   MatrixXcd z(ports, ports);

@@ -44,6 +44,24 @@ using ComplexMatrix = std::vector<std::vector<std::complex<double>>>;
 ComplexMatrix normalised_impedance(const std::vector<double>& levels, const std::vector<std::vector<double>>& draws,
                                    double alpha);
 
+/// A cavity as a real symmetric matrix in units of its mean level spacing, with a column of couplings for each port.
+struct MatrixCavity {
+  Eigen::MatrixXd hamiltonian;
+  Eigen::MatrixXd couplings;
+
+  /// (-j / pi) W^T (H - j alpha)^-1 W, by a dense solve with pivoting.
+  [[nodiscard]] ComplexMatrix impedance(double alpha) const;
+
+  /// The amplitude of each mode, for these currents in the ports.
+  [[nodiscard]] std::vector<std::complex<double>> amplitudes(double alpha,
+                                                             const std::vector<std::complex<double>>& currents) const;
+};
+
+/// The currents in a network of impedance matrix z with `loads` in series with its ports, for these voltages.
+std::vector<std::complex<double>> port_currents(const ComplexMatrix& impedance,
+                                                const std::vector<std::complex<double>>& loads,
+                                                const std::vector<std::complex<double>>& voltages);
+
 /// (z - 1) (z + 1)^-1
 ComplexMatrix scattering_matrix(const ComplexMatrix& impedance);
 

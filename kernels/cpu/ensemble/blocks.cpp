@@ -3,6 +3,7 @@
 #include <limits>
 #include <span>
 
+#include "cavistat/kernels/cpu/ensemble/group_tally.hpp"
 #include "cavistat/kernels/cpu/parallel.hpp"
 
 namespace cavistat::kernels::cpu {
@@ -24,7 +25,9 @@ class BlockWorker {
         counts_(counts),
         result_(result),
         records_(static_cast<std::size_t>(maker_->group_size()) * layout.width),
-        sums_(layout.quantities.size()) {
+        record_(layout.width),
+        sums_(layout.quantities.size()),
+        groups_(layout) {
     counts_.histograms.resize(layout.quantities.size());
   }
 
@@ -34,27 +37,44 @@ class BlockWorker {
     for (std::size_t first = block * realisations_per_block; first < end; first += maker_->group_size()) {
       const int count = std::min(maker_->group_size(), static_cast<int>(end - first));
       maker_->make(realisations_.first + first, count, records_.data());
-      for (int i = 0; i < count; ++i) take(&records_[static_cast<std::size_t>(i) * layout_.width], first + i);
+      const bool taken = count == GroupTally::group_size() && groups_.add(records_.data(), counts_.histograms);
+      for (int i = 0; i < count; ++i) {
+        const bool sound = taken || take(i);
+        if (!realisations_.keep_samples) continue;
+        const std::span sample(&result_.samples[(first + i) * layout_.sample_width], layout_.sample_width);
+        if (sound) {
+          gather(i, sample);
+        } else {
+          std::ranges::fill(sample, std::numeric_limits<float>::quiet_NaN());
+        }
+      }
     }
+    groups_.move_to(sums_);
     std::ranges::copy(sums_, &result_.block_sums[block * sums_.size()]);
   }
 
  private:
-  void take(float* record, std::size_t place) {
-    if (is_singular(record, layout_.width)) {
+  /// The start of the record of one realisation in the group.
+  void gather(int member, std::span<float> values) const {
+    const std::size_t stride = maker_->group_size();
+    for (std::size_t i = 0; i < values.size(); ++i) values[i] = records_[i * stride + member];
+  }
+
+  /// One realisation of a group that is short or has a singular member. False if it is singular itself.
+  bool take(int member) {
+    gather(member, record_);
+    if (is_singular(record_.data(), layout_.width)) {
       ++counts_.singular;
-      std::fill_n(record, layout_.sample_width, std::numeric_limits<float>::quiet_NaN());
-    } else {
-      for (std::size_t q = 0; q < sums_.size(); ++q) {
-        const Quantity& quantity = layout_.quantities[q];
-        sums_[q] += PowerSums::of(record, quantity);
-        Histogram& histogram = counts_.histograms[q];
-        for (const float value : std::span(record + quantity.offset, quantity.count)) histogram.add(bin_of(value));
-      }
+      return false;
     }
-    if (realisations_.keep_samples) {
-      std::copy_n(record, layout_.sample_width, &result_.samples[place * layout_.sample_width]);
+    for (std::size_t q = 0; q < sums_.size(); ++q) {
+      const Quantity& quantity = layout_.quantities[q];
+      sums_[q] += PowerSums::of(record_.data(), quantity);
+      Histogram& histogram = counts_.histograms[q];
+      for (const float value : std::span(record_).subspan(quantity.offset, quantity.count))
+        histogram.add(bin_of(value));
     }
+    return true;
   }
 
   const Realisations& realisations_;
@@ -63,7 +83,9 @@ class BlockWorker {
   Counts& counts_;
   EnsembleResult& result_;
   std::vector<float> records_;
+  std::vector<float> record_;
   std::vector<PowerSums> sums_;
+  GroupTally groups_;
 };
 
 }  // namespace

@@ -18,7 +18,8 @@ class RecordMaker {
 
   /// How many realisations it makes at once; this divides realisations_per_block.
   [[nodiscard]] virtual int group_size() const = 0;
-  /// The records of `count` realisations, at most a group, one after another. `first` is a multiple of the group size.
+  /// The records of `count` realisations, at most a group, side by side: value i of realisation `first` + r is at
+  /// `records`[i * group_size() + r]. `first` is a multiple of the group size.
   virtual void make(std::uint64_t first, int count, float* records) = 0;
 };
 

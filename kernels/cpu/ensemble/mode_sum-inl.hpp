@@ -7,6 +7,7 @@
 #define CAVISTAT_ENSEMBLE_MODE_SUM_INL
 #endif
 
+#include "cavistat/kernels/cpu/ensemble/port_matrices-inl.hpp"
 #include "cavistat/kernels/cpu/ensemble/random-inl.hpp"
 #include "cavistat/kernels/cpu/ensemble/spectrum.hpp"
 #include "cavistat/kernels/cpu/ensemble/symmetric-inl.hpp"
@@ -14,14 +15,8 @@
 HWY_BEFORE_NAMESPACE();
 namespace cavistat::kernels::cpu::HWY_NAMESPACE {
 
-class ModeSumLanes {
+class ModeSumLanes final : public PortMatrices {
  public:
-  /// Sums over the spectrum of |a|^2 and a^2, with a the amplitude of a mode.
-  struct AmplitudeSums {
-    Floats energy;
-    ComplexLanes square;
-  };
-
   ModeSumLanes(const ModeSum& sum, int ports, std::uint64_t seed)
       : sum_(sum),
         ports_(ports),
@@ -33,20 +28,18 @@ class ModeSumLanes {
         weighted_(2 * tile_columns * chunk_modes),
         impedance_(ports) {}
 
-  /// xi of `count` realisations from `first`. The lanes past them hold finite numbers of no meaning.
-  SymmetricLanes& draw(std::uint64_t first, int count) {
+  SymmetricLanes& draw(std::uint64_t first, int count) override {
     draw_responses(first, count);
     impedance_.clear();
     for (int chunk = 0; chunk < chunks_; ++chunk) {
       draw_couplings(first, chunk);
       add_chunk(chunk);
     }
-    add_tail(first);
+    add_tail(philox_, sum_.tail, first, ports_, impedance_);
     return impedance_;
   }
 
-  /// For the last draw, with these currents in the ports.
-  [[nodiscard]] AmplitudeSums amplitude_sums(ComplexRow currents) const {
+  [[nodiscard]] AmplitudeSums amplitude_sums(ComplexRow currents) const override {
     constexpr int together = 4;
     AmplitudeSums sums{hn::Zero(float_tag), ComplexLanes::of(0, 0)};
     for (int first = 0; first < chunks_ * chunk_modes; first += together) {
@@ -100,17 +93,14 @@ class ModeSumLanes {
     }
   }
 
-  [[nodiscard]] HWY_INLINE WordLanes words(Draw purpose, std::uint32_t index, std::uint64_t first) const {
-    return philox_.words(purpose, hn::Set(word_tag, index), first, hn::Iota(word_tag, 0));
-  }
-
   /// The words of a whole row come first, and their normal numbers after: two short loops overlap their iterations
   /// where one long loop waits on its own results.
   void draw_couplings(std::uint64_t first, int chunk) {
     for (int port = 0; port < ports_; ++port) {
       const ComplexRow pairs{couplings(chunk, port)};
       for (int quartet = 0; quartet < chunk_modes / 4; ++quartet) {
-        const WordLanes drawn = words(Draw::coupling, coupling_index(port, chunk * chunk_modes / 4 + quartet), first);
+        const WordLanes drawn =
+            group_words(philox_, Draw::coupling, coupling_index(port, chunk * chunk_modes / 4 + quartet), first);
         pairs.set(2 * quartet, {hn::BitCast(float_tag, drawn.first), hn::BitCast(float_tag, drawn.second)});
         pairs.set(2 * quartet + 1, {hn::BitCast(float_tag, drawn.third), hn::BitCast(float_tag, drawn.fourth)});
       }
@@ -159,19 +149,6 @@ class ModeSumLanes {
       const int i = k / tile_columns;
       const int j = k % tile_columns;
       impedance_.row(row + i).add(column + j, {totals[2 * j][i], totals[2 * j + 1][i]});
-    }
-  }
-
-  void add_tail(std::uint64_t first) {
-    for (int row = 0; row < ports_; ++row) {
-      for (int column = 0; column <= row; ++column) {
-        const WordLanes drawn = words(Draw::tail, tail_index(row, column), first);
-        const NormalLanes normals = normal_lanes(drawn.first, drawn.second);
-        const ComplexFloat spread = tail_spread(sum_.tail, row == column);
-        const Floats mean = splat(row == column ? sum_.tail.mean : 0);
-        impedance_.row(row).add(
-            column, {hn::MulAdd(splat(spread.real), normals.first, mean), hn::Mul(splat(spread.imag), normals.second)});
-      }
     }
   }
 

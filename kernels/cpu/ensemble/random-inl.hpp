@@ -90,6 +90,11 @@ class PhiloxLanes {
   std::array<std::uint64_t, 2 * rounds> keys_{};
 };
 
+/// Lane i has realisation `first` + i, and all have the same index.
+HWY_INLINE WordLanes group_words(const PhiloxLanes& philox, Draw purpose, std::uint32_t index, std::uint64_t first) {
+  return philox.words(purpose, hn::Set(word_tag, index), first, hn::Iota(word_tag, 0));
+}
+
 HWY_INLINE Floats uniform_lanes(Words word) {
   return hn::MulAdd(hn::ConvertTo(float_tag, hn::BitCast(int_tag, hn::ShiftRight<1>(word))), splat(0x1p-31F),
                     splat(0x1p-32F));

@@ -56,19 +56,22 @@ struct ComplexLanes {
   }
 };
 
-/// An aligned array of vectors, which starts as zeros.
-class LaneArray {
+/// An aligned array, which starts as zeros. Each of its `vectors` has a value for every lane of Floats.
+template <class Real>
+class LaneArrayOf {
  public:
-  explicit LaneArray(std::size_t vectors) : values_(hwy::AllocateAligned<float>(vectors * lanes)) {
+  explicit LaneArrayOf(std::size_t vectors) : values_(hwy::AllocateAligned<Real>(vectors * lanes)) {
     if (!values_) throw std::bad_alloc();
-    std::fill_n(values_.get(), vectors * lanes, 0.0F);
+    std::fill_n(values_.get(), vectors * lanes, Real{0});
   }
 
-  [[nodiscard]] HWY_INLINE float* at(std::size_t vector) const { return values_.get() + vector * lanes; }
+  [[nodiscard]] HWY_INLINE Real* at(std::size_t vector) const { return values_.get() + vector * lanes; }
 
  private:
-  hwy::AlignedFreeUniquePtr<float[]> values_;
+  hwy::AlignedFreeUniquePtr<Real[]> values_;
 };
+
+using LaneArray = LaneArrayOf<float>;
 
 /// A view of complex vectors in a LaneArray.
 struct ComplexRow {
@@ -81,6 +84,7 @@ struct ComplexRow {
     hn::Store(value.real, float_tag, values + 2 * i * lanes);
     hn::Store(value.imag, float_tag, values + (2 * i + 1) * lanes);
   }
+  [[nodiscard]] HWY_INLINE ComplexRow from(int i) const { return {values + 2 * i * lanes}; }
   HWY_INLINE void add(int i, const ComplexLanes& value) const { set(i, get(i).plus(value)); }
 };
 
@@ -106,20 +110,20 @@ class SymmetricLanes {
     }
   }
 
-  /// After factor(): x = L^-T x.
-  void back_substitute(ComplexRow x) const {
-    for (int i = size_ - 1; i > 0; --i) {
+  /// After factor(): x = L^-T x, in the entries from `first` on.
+  void back_substitute(ComplexRow x, int first = 0) const {
+    for (int i = size_ - 1; i > first; --i) {
       const ComplexLanes known = x.get(i);
       const ComplexRow factors = row(i);
-      for (int j = 0; j < i; ++j) x.set(j, x.get(j).minus_product(factors.get(j), known));
+      for (int j = first; j < i; ++j) x.set(j, x.get(j).minus_product(factors.get(j), known));
     }
   }
 
-  /// After factor(): x = A^-1 x.
-  void solve(ComplexRow x) const {
-    for (int i = 0; i < size_; ++i) x.set(i, eliminated(x.get(i), x, row(i), i));
-    for (int i = 0; i < size_; ++i) x.set(i, x.get(i).times(row(i).get(i)));
-    back_substitute(x);
+  /// After factor(): x = A^-1 x, in the entries from `first` on. The earlier ones count as zeros and are not touched.
+  void solve_from(int first, ComplexRow x) const {
+    for (int i = first; i < size_; ++i) x.set(i, eliminated(x.get(i), x.from(first), row(i).from(first), i - first));
+    for (int i = first; i < size_; ++i) x.set(i, x.get(i).times(row(i).get(i)));
+    back_substitute(x, first);
   }
 
  private:
