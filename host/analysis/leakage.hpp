@@ -23,13 +23,15 @@ struct LeakageSettings {
   CountedLoss counted = CountedLoss::all;
   std::vector<double> frequencies_hz;  ///< empty: six across the band of `measured`
 
-  double alpha = 1;                ///< of the distributed losses
+  std::optional<double> alpha;     ///< of the distributed losses; unset: from `closed_q` or the measurement, or else 1
   std::optional<double> closed_q;  ///< the Q of those losses, from which alpha follows at each frequency instead
   std::optional<int> modes;        ///< unset: 512, or more for many channels
   int probes = 0;                  ///< three-axis probes that estimate the stored energy; 0 for the exact energy
   int cells_per_wavelength = physics::default_cells_per_wavelength;
+  bool mesh_only = false;  ///< no other model of an aperture, however large it is; the spectrum method implies this
 
-  std::optional<Table> measured;  ///< from measured_leakage(), to set beside the prediction
+  std::optional<Table> measured;      ///< from measured_leakage(), to set beside the prediction
+  std::optional<Table> closed_decay;  ///< from decay(), of that measurement's closed run
 };
 
 /// A row for each frequency and, if there are several, a pooled row with no frequency. The details are "histogram",

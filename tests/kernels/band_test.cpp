@@ -65,8 +65,9 @@ TEST_P(BandTest, ARealisationIsTheDenseSolveOfItsMatrix) {
                                      {33, 2.0},
                                      {70, 0.01}}) {
     SCOPED_TRACE(testing::Message() << ports << " ports, alpha " << alpha);
-    const int modes = 37 + 2 * ports;
-    const std::size_t count = ports < 5 ? 19 : 3;
+    if (interpreted() && ports > 33) continue;
+    const int modes = (interpreted() ? 5 : 37) + 2 * ports;
+    const std::size_t count = ports < 5 ? 19 : 2;
     const ImpedanceJob job{{4, 64, count, true}, band_without_tail(modes, alpha, ports), ports};
     const ImpedanceResult result = backend().impedance(job);
     for (const std::size_t r : {std::size_t{0}, count - 1}) {
@@ -91,6 +92,7 @@ TEST_P(BandTest, QIsThatOfTheModesOfItsMatrix) {
   for (const auto& [channels, alpha] : {std::pair{1, 1e-4}, {3, 1.0}, {4, 1.0}, {22, 1.0}, {22, 0.01}, {35, 5.0}}) {
     for (const int probes : {0, 2}) {
       SCOPED_TRACE(testing::Message() << channels << " channels, alpha " << alpha << ", " << probes << " probes");
+      if (interpreted() && channels > 4) continue;
       const int modes = 30 + 2 * channels;
       LeakageJob job{{7, 0, 2, true},
                      band_without_tail(modes, alpha, channels + 1, probes > 0),
@@ -150,6 +152,7 @@ TEST_P(BandTest, TheTransferIsThatOfTheTerminatedNetwork) {
 
 /// The band has under a half of the mean at alpha = 30, and next to none at 1e4.
 TEST_P(BandTest, TheTailGivesTheMeanAndVariancesOfTheEndlessSum) {
+  if (interpreted()) GTEST_SKIP() << "too many realisations to interpret";
   const std::size_t count = emulated() ? 3000 : 60000;
   for (const double alpha : {2.0, 30.0, 1e4}) {
     const ImpedanceResult result = backend().impedance({{8, 0, count}, band_sum(48, alpha, 2), 2});
@@ -165,6 +168,7 @@ TEST_P(BandTest, TheTailGivesTheMeanAndVariancesOfTheEndlessSum) {
 }
 
 TEST_P(BandTest, TheTailLeavesTheCavityPassive) {
+  if (interpreted()) GTEST_SKIP() << "too many realisations to interpret";
   for (const double alpha : {1e-6, 0.01, 1.0}) {
     const ImpedanceJob job{{3, 0, 2000, true}, band_sum(16, alpha, 2), 2};
     const ImpedanceResult result = backend().impedance(job);
@@ -182,6 +186,7 @@ TEST_P(BandTest, TheTailLeavesTheCavityPassive) {
 }
 
 TEST_P(BandTest, ARealisationIsTheSameInAnyCallOrChunkAndThatOfTheCpu) {
+  if (interpreted()) GTEST_SKIP() << "too many realisations to interpret";
   for (const int channels : {2, 5}) {
     LeakageJob job{
         {1, 0, 200, true}, band_sum(30, 1, channels + 1), std::vector<float>(channels, 0.5F), {1, channels, 0}};

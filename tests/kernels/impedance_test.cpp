@@ -57,6 +57,7 @@ void expect_spread(const ImpedanceResult& result, int quantity, double variance,
 
 /// With 64 modes at alpha = 30, half of the mean and most of the variance of the reactance are in the tail.
 TEST_P(ImpedanceTest, HasTheMeanAndVariancesOfTheEndlessSum) {
+  if (interpreted()) GTEST_SKIP() << "too many realisations to interpret";
   const std::size_t count = emulated() ? 600 : 8000;
   for (const auto& [modes, alpha] : {std::pair{64, 1.0}, {64, 30.0}, {emulated() ? 16 : 512, 30.0}, {16, 1e4}}) {
     SCOPED_TRACE(testing::Message() << modes << " modes, alpha " << alpha);
@@ -71,12 +72,14 @@ TEST_P(ImpedanceTest, HasTheMeanAndVariancesOfTheEndlessSum) {
 }
 
 TEST_P(ImpedanceTest, AnUncorrectedSumFallsShortByTheArctangent) {
+  if (interpreted()) GTEST_SKIP() << "too many realisations to interpret";
   const ImpedanceResult result = backend().impedance({{8, 0, 300}, {64, 30, {}}, 4});
   EXPECT_NEAR(1 + test::total_sums(result, Field::z_real).sum[0] / 300, 2 / pi * std::atan(64.0 / 60), 0.01);
 }
 
 /// Without loss s is unitary, and for two matched ports its ensemble is the circular one: <|s21|^2> = 1/3.
 TEST_P(ImpedanceTest, ALosslessCavityHasTheCircularEnsemble) {
+  if (interpreted()) GTEST_SKIP() << "too many realisations to interpret";
   constexpr std::size_t count = 2000;
   const ImpedanceResult result = backend().impedance({{2, 0, count}, ModeSum::of(32, 1e-6), 2});
   const double reflected = test::total_sums(result, Field::s_power).sum[0] / count;

@@ -74,6 +74,7 @@ TEST_P(LeakageTest, TheReducedSystemGivesTheQOfTheFullOneFromTheSameDraws) {
 
 /// At a low alpha the field is nearly real, and a probe's reading scatters up to twice as much as in a complex field.
 TEST_P(LeakageTest, ProbesScatterAsRxDipolesDo) {
+  if (interpreted()) GTEST_SKIP() << "too many realisations to interpret";
   const std::vector<float> reactances{5, -8};
   const Eigen::MatrixXd susceptance = Eigen::Vector2d(5, -8).asDiagonal();
   for (const float alpha : {0.05F, 2.0F}) {
@@ -100,6 +101,7 @@ TEST_P(LeakageTest, ManyProbesGiveTheExactEnergy) {
 /// In a lossy cavity the field is Gaussian, so 1 / Q of K matched channels is a gamma number of shape K about the
 /// power-balance value. Here nearly all of the stored energy is in the tail.
 TEST_P(LeakageTest, ALossyCavityHasTheGammaDistributionOfPowerBalance) {
+  if (interpreted()) GTEST_SKIP() << "too many realisations to interpret";
   constexpr int channels = 5;
   const std::vector<double> q = q_of(job_of(3000, ModeSum::of(16, 1000), std::vector<float>(channels, 0)));
   const double channel_q = 16 * pi * pi * volume_m3 / std::pow(physics::wavelength_m(frequency_hz), 3);
@@ -110,6 +112,7 @@ TEST_P(LeakageTest, ALossyCavityHasTheGammaDistributionOfPowerBalance) {
 }
 
 TEST_P(LeakageTest, TheTailStandsInForMoreModes) {
+  if (interpreted()) GTEST_SKIP() << "too many realisations to interpret";
   const std::vector<float> reactances{0, 0, 0.3F, -1, 1, 2};
   LeakageJob many = job_of(10000, ModeSum::of(256, 10), reactances);
   many.realisations.seed = 2;

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "cavistat/analysis/ensemble/doubts.hpp"
 #include "cavistat/analysis/row_columns.hpp"
 
 namespace cavistat::ensemble {
@@ -33,28 +34,49 @@ void add_histogram_columns(Table& table, const std::vector<HistogramRow>& rows) 
 }
 
 void tabulate_quantities(const std::vector<NamedQuantity>& quantities, const kernels::RecordLayout& layout,
-                         const Tally& tally, Table& table) {
+                         const Tally& tally, const std::vector<Doubt>& doubts, Table& table) {
   std::vector<Distribution> distributions;
   distributions.reserve(quantities.size());
   for (std::size_t q = 0; q < quantities.size(); ++q) distributions.emplace_back(std::span(&tally, 1), layout, q);
+  const auto add_scaled = [&](const std::string& name, int power,
+                              const std::function<double(const Distribution&)>& value_of) {
+    std::vector<double> values = column_of(distributions, value_of);
+    for (std::size_t q = 0; q < values.size(); ++q) values[q] *= std::pow(quantities[q].scale, power);
+    table.add(name, "", values);
+  };
 
   table.add("quantity", "", column_of(quantities, &NamedQuantity::name));
-  add_estimates(table, "mean", distributions, &Distribution::mean);
+  add_scaled("mean", 1, [](const Distribution& each) { return each.mean().value; });
+  add_scaled("mean_u", 1, [](const Distribution& each) { return each.mean().uncertainty; });
   table.add("mean_theory", "", column_of(quantities, &NamedQuantity::mean));
-  add_estimates(table, "variance", distributions, &Distribution::variance);
+  add_scaled("variance", 2, [](const Distribution& each) { return each.variance().value; });
+  add_scaled("variance_u", 2, [](const Distribution& each) { return each.variance().uncertainty; });
   table.add("variance_theory", "", column_of(quantities, &NamedQuantity::variance));
-  const auto add_quantile = [&](const std::string& name, double probability) {
-    table.add(name, "",
-              column_of(distributions, [&](const Distribution& each) { return each.quantile(probability).value; }));
-  };
-  add_quantile("p05", 0.05);
-  add_quantile("p50", 0.5);
-  add_quantile("p95", 0.95);
+  add_scaled("p05", 1, [](const Distribution& each) { return each.quantile(0.05).value; });
+  add_scaled("p50", 1, [](const Distribution& each) { return each.quantile(0.5).value; });
+  add_scaled("p95", 1, [](const Distribution& each) { return each.quantile(0.95).value; });
   table.add("samples", "", std::vector(quantities.size(), static_cast<std::int64_t>(tally.realisations)));
   table.add("singular", "", std::vector(quantities.size(), static_cast<std::int64_t>(tally.singular)));
 
+  StatusLog log(table);
+  std::vector<std::string> statuses;
+  for (std::size_t q = 0; q < quantities.size(); ++q) {
+    std::vector<Doubt> own = doubts;
+    own.insert(own.end(), quantities[q].doubts.begin(), quantities[q].doubts.end());
+    if (own.empty() && !distributions[q].is_resolved()) {
+      own.push_back({"narrow", quantities[q].name +
+                                   " is too narrow for its quantiles and its histogram; its moments and samples hold"});
+    }
+    statuses.push_back(log.status(own));
+  }
+  table.add("status", "", statuses);
+
   Table& histogram = table.details.emplace_back("histogram");
-  const std::vector<HistogramRow> rows = histogram_rows(distributions);
+  std::vector<HistogramRow> rows = histogram_rows(distributions);
+  for (HistogramRow& row : rows) {
+    const double scale = quantities[row.distribution].scale;
+    row = {row.distribution, {scale * row.bin.low, scale * row.bin.high, row.bin.count}, row.density / scale};
+  }
   histogram.add("quantity", "",
                 column_of(rows, [&](const HistogramRow& row) { return quantities[row.distribution].name; }));
   add_histogram_columns(histogram, rows);

@@ -4,6 +4,7 @@
 #include <functional>
 #include <string>
 
+#include "cavistat/analysis/ensemble.hpp"
 #include "cavistat/analysis/ensemble/distribution.hpp"
 
 namespace cavistat::ensemble {
@@ -28,10 +29,12 @@ struct NamedQuantity {
   double mean = no_value;
   double variance = no_value;
   std::function<double(double)> density = {};
+  std::vector<Doubt> doubts = {};
+  double scale = 1;  ///< turns the recorded values into those of the table
 };
 
-/// Gives `table` a row for each quantity of the layout, and their histograms as a detail.
+/// Gives `table` a row for each quantity of the layout, and their histograms as a detail. `doubts` hold for every row.
 void tabulate_quantities(const std::vector<NamedQuantity>& quantities, const kernels::RecordLayout& layout,
-                         const Tally& tally, Table& table);
+                         const Tally& tally, const std::vector<Doubt>& doubts, Table& table);
 
 }  // namespace cavistat::ensemble

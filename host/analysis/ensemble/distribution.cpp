@@ -125,6 +125,18 @@ Estimate Distribution::quantile(double probability) const {
   return {value, (pooled_.quantile(probability + spread) - pooled_.quantile(probability - spread)) / 2};
 }
 
+std::uint64_t Distribution::count_in(const Bin& bin) const {
+  return (std::isnan(bin.high) ? pooled_.total() : pooled_.count_before(bin_from(bin.high))) -
+         (std::isnan(bin.low) ? 0 : pooled_.count_before(bin_from(bin.low)));
+}
+
+bool Distribution::is_resolved() const {
+  constexpr int least_bins = 6;
+  if (pooled_.total() == 0) return false;
+  return bin_of(static_cast<float>(pooled_.quantile(0.95))) - bin_of(static_cast<float>(pooled_.quantile(0.05))) >=
+         least_bins;
+}
+
 std::vector<Bin> Distribution::histogram() const {
   if (pooled_.total() == 0) return {};
   constexpr double most_bins = 80;

@@ -53,6 +53,10 @@ class Distribution {
   [[nodiscard]] const Cumulative& cumulative() const { return pooled_; }
   /// A few dozen bins of one width over the bulk, and an open one for each tail. Their counts are exact.
   [[nodiscard]] std::vector<Bin> histogram() const;
+  /// For a bin of this or another distribution's histogram. It is exact if the bin is no narrower than the fine ones.
+  [[nodiscard]] std::uint64_t count_in(const Bin& bin) const;
+  /// Whether the fine bins are narrow enough beside the spread for quantiles and a histogram.
+  [[nodiscard]] bool is_resolved() const;
 
  private:
   using Powers = std::array<double, kernels::PowerSums::powers>;

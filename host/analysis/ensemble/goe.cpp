@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "cavistat/analysis/ensemble/columns.hpp"
+#include "cavistat/analysis/ensemble/doubts.hpp"
 #include "cavistat/analysis/ensemble/study.hpp"
 #include "cavistat/core/error.hpp"
 #include "cavistat/kernels/jobs/goe.hpp"
@@ -28,6 +29,21 @@ double wigner_surmise(double spacing) { return pi / 2 * spacing * std::exp(-pi /
 /// Exact for 3 x 3 matrices, before unfolding.
 double ratio_surmise(double ratio) {
   return ratio > 1 ? 0 : 27.0 / 4 * ratio * (1 + ratio) / std::pow(1 + ratio + ratio * ratio, 2.5);
+}
+
+/// The outermost level at each end often lies beyond the semicircle, where it cannot be unfolded.
+std::vector<Doubt> doubts_about_size(int size, int levels) {
+  constexpr int least_size = 20;
+  constexpr int least_size_with_edges = 200;
+  if (size < least_size) {
+    return {
+        {"small_matrix", fmt::format("the unfolding and the theory columns need a --size of at least {}", least_size)}};
+  }
+  if (size < least_size_with_edges && size - levels < 2) {
+    return {{"edge_levels",
+             "the spacings include the outermost levels, which the semicircle cannot unfold; lower --central"}};
+  }
+  return {};
 }
 
 }  // namespace
@@ -61,9 +77,11 @@ Table goe(const GoeSettings& settings, Engine& engine) {
   table.set("size", std::int64_t{size});
   table.set("central_levels", std::int64_t{levels});
   const std::vector<ensemble::Tally> tallies = ensemble::run_study(study, settings.ensemble, engine, table);
+  std::vector<Doubt> doubts = doubts_about_size(size, levels);
+  ensemble::add_tally_doubts(tallies.front(), doubts);
   ensemble::tabulate_quantities({{"spacing", 1, spacing_variance, wigner_surmise},
                                  {"spacing_ratio", mean_spacing_ratio, no_value, ratio_surmise}},
-                                study.layout, tallies.front(), table);
+                                study.layout, tallies.front(), doubts, table);
   return table;
 }
 

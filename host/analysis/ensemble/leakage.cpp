@@ -9,7 +9,6 @@
 #include "cavistat/analysis/ensemble/measured_comparison.hpp"
 #include "cavistat/analysis/ensemble/study.hpp"
 #include "cavistat/analysis/row_columns.hpp"
-#include "cavistat/core/quantity.hpp"
 #include "cavistat/core/text.hpp"
 
 namespace cavistat {
@@ -38,6 +37,14 @@ struct Row {
     return std::invoke(value_of, *std::ranges::max_element(cavities, {}, value_of));
   }
 
+  /// "mixed" if the frequencies differ in it.
+  template <class Text>
+  [[nodiscard]] std::string common(const Text& text_of) const {
+    const std::string first = text_of(cavities.front());
+    return std::ranges::all_of(cavities, [&](const LeakyCavity& each) { return text_of(each) == first; }) ? first
+                                                                                                          : "mixed";
+  }
+
   [[nodiscard]] std::int64_t sum_of(std::uint64_t Tally::* member) const {
     std::uint64_t total = 0;
     for (const Tally& tally : tallies) total += tally.*member;
@@ -45,7 +52,35 @@ struct Row {
   }
 };
 
-void record_settings(const LeakageSettings& settings, Table& table) {
+bool has_measured_alpha(const LeakageSettings& settings) {
+  return settings.measured && !settings.alpha && !settings.closed_q;
+}
+
+/// The name of a sampler ends in this if alpha came from the closed run.
+constexpr std::string_view measured_suffix = "+measured";
+
+/// With the frequencies settled, and the choices of the checkpoint in place of any that were left open.
+LeakageSettings settled(LeakageSettings settings, const std::optional<std::string>& saved_sampler) {
+  if (settings.measured && settings.frequencies_hz.empty())
+    settings.frequencies_hz = frequencies_across(*settings.measured);
+  if (!saved_sampler) return settings;
+  const std::size_t suffix = saved_sampler->find(measured_suffix);
+  if (settings.ensemble.method == EnsembleMethod::automatic)
+    settings.ensemble.method = method_named(saved_sampler->substr(0, suffix));
+  if (has_measured_alpha(settings) && suffix == std::string::npos) settings.alpha = DistributedLoss().alpha;
+  return settings;
+}
+
+/// That of all the frequencies, or "auto" if they differ. Only a spectrum that was asked for is named, as asking for it
+/// also fixes how the apertures are solved.
+std::string common_method(const std::vector<LeakyCavity>& cavities, const LeakageSettings& settings) {
+  const EnsembleMethod first = cavities.front().sampling.method;
+  const bool common =
+      std::ranges::all_of(cavities, [&](const LeakyCavity& each) { return each.sampling.method == first; });
+  return method_name(common && first != EnsembleMethod::spectrum ? first : settings.ensemble.method);
+}
+
+void record_settings(const LeakageSettings& settings, const std::vector<LeakyCavity>& cavities, Table& table) {
   constexpr std::array counted_names{"all", "apertures", "absorbers"};
   if (const auto& sides = settings.dimensions_m) table.set("dimensions_m", std::vector(sides->begin(), sides->end()));
   table.set("volume_m3", cavity_volume_m3(settings));
@@ -53,16 +88,23 @@ void record_settings(const LeakageSettings& settings, Table& table) {
   table.set("absorbers_m2", settings.absorbers_m2);
   table.set("loss", std::string(counted_names.at(static_cast<std::size_t>(settings.counted))));
   table.set("frequencies_hz", settings.frequencies_hz);
-  table.set(settings.closed_q ? "q" : "alpha", settings.closed_q.value_or(settings.alpha));
+  if (has_measured_alpha(settings)) {
+    table.set("alphas", column_of(cavities, &LeakyCavity::alpha));
+  } else {
+    table.set(settings.closed_q ? "q" : "alpha", settings.closed_q.value_or(cavities.front().alpha));
+  }
   if (settings.modes) table.set("modes", std::int64_t{*settings.modes});
   table.set("probes", std::int64_t{settings.probes});
   table.set("cells_per_wavelength", std::int64_t{settings.cells_per_wavelength});
+  if (settings.mesh_only && settings.ensemble.method != EnsembleMethod::spectrum) table.set("mesh_only", true);
+  table.set("method", common_method(cavities, settings));
 }
 
 Study study_of(const std::vector<LeakyCavity>& cavities, const LeakageSettings& settings, Engine& engine) {
   Study study;
   study.ensembles = cavities.size();
   study.layout = LeakageJob::layout();
+  study.sampler = {common_method(cavities, settings).append(has_measured_alpha(settings) ? measured_suffix : ""), 1};
   study.run = [&](std::size_t ensemble, const kernels::Realisations& realisations) {
     return engine.backend().leakage(cavities[ensemble].job(settings, realisations));
   };
@@ -80,19 +122,17 @@ std::vector<Row> rows_of(const std::vector<LeakyCavity>& cavities, const std::ve
                          const LeakageSettings& settings, Table& table) {
   std::vector<Row> rows;
   Row pooled{cavities, tallies};
-  std::vector<std::string> warned;
+  StatusLog log(table);
+  const std::vector<Doubt> measured_doubts =
+      settings.measured ? doubts_about_measurement(*settings.measured) : std::vector<Doubt>();
+  log.status(measured_doubts);
   for (std::size_t i = 0; i < cavities.size(); ++i) {
-    Row row{std::span(cavities).subspan(i, 1), std::span(tallies).subspan(i, 1)};
-    const std::vector<Doubt> doubts = doubts_about(cavities[i], settings);
-    if (!doubts.empty()) row.status = doubts.front().status;
-    if (tallies[i].singular > 0) row.status = "singular";
+    std::vector<Doubt> doubts = doubts_about(cavities[i], settings);
+    doubts.insert(doubts.begin(), measured_doubts.begin(), measured_doubts.end());
+    add_tally_doubts(tallies[i], doubts);
+    const Row row{std::span(cavities).subspan(i, 1), std::span(tallies).subspan(i, 1),
+                  log.status(doubts, cavities[i].frequency_hz)};
     if (pooled.status == "ok") pooled.status = row.status;
-    for (const Doubt& doubt : doubts) {
-      if (std::ranges::count(warned, doubt.status) > 0) continue;
-      warned.push_back(doubt.status);
-      table.warnings.push_back(
-          fmt::format("at {} {}", format_quantity(row.frequency_hz(), Unit::hertz), doubt.warning));
-    }
     rows.push_back(row);
   }
   if (rows.size() > 1) rows.push_back(pooled);
@@ -131,11 +171,17 @@ void add_model(const std::vector<Row>& rows, Table& table) {
   add_mean("transmission", &LeakyCavity::transmission, 1);
   add_mean("alpha", &LeakyCavity::alpha, 1);
   add_largest("channels", [](const LeakyCavity& cavity) { return std::int64_t{std::ssize(cavity.channels)}; });
-  add_largest("modes", [](const LeakyCavity& cavity) { return std::int64_t{cavity.modes}; });
+  add_largest("modes", [](const LeakyCavity& cavity) { return std::int64_t{cavity.sampling.sum.modes}; });
   add_largest("mesh_unknowns", [](const LeakyCavity& cavity) { return std::int64_t{cavity.unknowns}; });
   add_largest("mesh_error", &LeakyCavity::mesh_error);
   table.add("samples", "", column_of(rows, [](const Row& row) { return row.sum_of(&Tally::realisations); }));
   table.add("singular", "", column_of(rows, [](const Row& row) { return row.sum_of(&Tally::singular); }));
+  const auto add_common = [&](const std::string& name, const auto& text_of) {
+    table.add(name, "", column_of(rows, [&](const Row& row) { return row.common(text_of); }));
+  };
+  add_common("alpha_source", [](const LeakyCavity& cavity) { return cavity.distributed.source; });
+  add_common("aperture_model", [](const LeakyCavity& cavity) { return cavity.aperture_model; });
+  add_common("method", [](const LeakyCavity& cavity) { return method_name(cavity.sampling.method); });
 }
 
 Table histogram_detail(const std::vector<Row>& rows, const std::vector<Distribution>& q) {
@@ -190,12 +236,12 @@ Table leakage_at_frequencies(const LeakageSettings& settings, Engine& engine) {
   check_leakage(settings);
   std::vector<LeakyCavity> cavities;
   for (const double frequency_hz : settings.frequencies_hz) {
-    cavities.push_back(leaky_cavity(settings, frequency_hz, engine.threads()));
+    cavities.push_back(leaky_cavity(settings, frequency_hz, engine));
     engine.report_progress("apertures", cavities.size(), settings.frequencies_hz.size());
   }
 
   Table table("leakage");
-  record_settings(settings, table);
+  record_settings(settings, cavities, table);
   const std::vector<Tally> tallies = run_study(study_of(cavities, settings, engine), settings.ensemble, engine, table);
   const std::vector<Row> rows = rows_of(cavities, tallies, settings, table);
   const std::vector<Distribution> q = distributions_of(rows, LeakageJob::q);
@@ -216,10 +262,7 @@ Table leakage_at_frequencies(const LeakageSettings& settings, Engine& engine) {
 }  // namespace
 
 Table leakage(const LeakageSettings& settings, Engine& engine) {
-  if (!settings.measured || !settings.frequencies_hz.empty()) return leakage_at_frequencies(settings, engine);
-  LeakageSettings spanning = settings;
-  spanning.frequencies_hz = frequencies_across(*settings.measured);
-  return leakage_at_frequencies(spanning, engine);
+  return leakage_at_frequencies(settled(settings, saved_sampler(settings.ensemble, engine)), engine);
 }
 
 }  // namespace cavistat

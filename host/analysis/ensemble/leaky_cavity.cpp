@@ -8,7 +8,6 @@
 #include <numeric>
 
 #include "cavistat/analysis/ensemble/study.hpp"
-#include "cavistat/analysis/impedance.hpp"
 #include "cavistat/core/error.hpp"
 #include "cavistat/core/quantity.hpp"
 #include "cavistat/physics/constants.hpp"
@@ -20,21 +19,12 @@ namespace {
 using namespace physics;
 
 constexpr int most_channels = 1000;
+constexpr int most_diffuse_channels = 1'000'000;
+constexpr double least_diffuse_channels = 100;
 
 std::string hertz(double frequency_hz) { return format_quantity(frequency_hz, Unit::hertz); }
 
-/// In ascending order; those of a cube if only the volume is known.
-std::array<double, 3> sides_m(const LeakageSettings& settings) {
-  const double cube = std::cbrt(settings.volume_m3);
-  std::array<double, 3> sides = settings.dimensions_m.value_or(std::array{cube, cube, cube});
-  std::ranges::sort(sides);
-  return sides;
-}
-
-double wall_area_m2(const LeakageSettings& settings) {
-  const auto [a, b, c] = sides_m(settings);
-  return 2 * (a * b + b * c + c * a);
-}
+CavityShape shape_of(const LeakageSettings& settings) { return {settings.dimensions_m, settings.volume_m3}; }
 
 double open_area_m2(const LeakageSettings& settings) {
   double area = 0;
@@ -46,26 +36,41 @@ double absorption_m2(const LeakageSettings& settings) {
   return std::accumulate(settings.absorbers_m2.begin(), settings.absorbers_m2.end(), 0.0);
 }
 
-double alpha_at(const LeakageSettings& settings, double frequency_hz) {
-  return settings.closed_q ? loss_parameter(*settings.closed_q, cavity_volume_m3(settings), frequency_hz)
-                           : settings.alpha;
+ApertureSolver solver_of(const LeakageSettings& settings) {
+  return {settings.cells_per_wavelength, settings.mesh_only || settings.ensemble.method == EnsembleMethod::spectrum};
 }
 
-int modes_for(const LeakageSettings& settings, int ports) {
-  constexpr int multiple = 64;
-  return settings.modes.value_or(std::max(default_ensemble_modes, (2 * ports + multiple - 1) / multiple * multiple));
+/// A number of modes asks for a method that has modes.
+bool may_be_diffuse(const LeakageSettings& settings) {
+  const EnsembleMethod method = settings.ensemble.method;
+  return method == EnsembleMethod::diffuse || (method == EnsembleMethod::automatic && !settings.modes);
 }
 
-void check_channel_count(double channels, double frequency_hz) {
-  if (channels <= most_channels) return;
-  throw UsageError(fmt::format(
-      "at {} the losses are at least {:.6g} channels, and the limit is {}. With so many, Q is within a few per cent of "
-      "its power-balance value: use `cavistat balance`",
-      hertz(frequency_hz), std::ceil(channels), most_channels));
+void check_channel_count(double channels, double frequency_hz, bool diffuse) {
+  if (channels <= (diffuse ? most_diffuse_channels : most_channels)) return;
+  throw UsageError(
+      fmt::format("at {} the losses are at least {:.6g} channels, and the limit is {}. With so many, Q is close to its "
+                  "power-balance value: use {}",
+                  hertz(frequency_hz), std::ceil(channels), diffuse ? most_diffuse_channels : most_channels,
+                  diffuse ? "`cavistat balance`" : "--method diffuse"));
+}
+
+PortSystem system_of(const LeakyCavity& cavity, const LeakageSettings& settings) {
+  double open_ports = 0;
+  for (const LossChannel& channel : cavity.channels) open_ports += channel_transmission(channel.reactance);
+  return {cavity.alpha, static_cast<int>(cavity.channels.size()) + 1, open_ports, settings.probes > 0};
+}
+
+Sampling leakage_sampling(const LeakyCavity& cavity, const LeakageSettings& settings) {
+  const bool diffuse = settings.ensemble.method == EnsembleMethod::diffuse ||
+                       (may_be_diffuse(settings) && cavity.effective_channels >= least_diffuse_channels);
+  check_channel_count(static_cast<double>(cavity.channels.size()), cavity.frequency_hz, diffuse);
+  if (diffuse) return {EnsembleMethod::diffuse, {}};
+  return sampling_of(system_of(cavity, settings), settings.ensemble.method, settings.modes);
 }
 
 void check_fit(const LeakageSettings& settings) {
-  const auto [shortest, middle, longest] = sides_m(settings);
+  const auto [shortest, middle, longest] = shape_of(settings).sides_m;
   for (const Aperture& aperture : settings.apertures) {
     const auto [across, along] = std::minmax(aperture.length_m, aperture.width_m);
     if (settings.dimensions_m && (along > longest || across > middle)) {
@@ -79,7 +84,7 @@ void check_fit(const LeakageSettings& settings) {
                       aperture.name(), longest, middle));
     }
   }
-  const double walls_m2 = wall_area_m2(settings);
+  const double walls_m2 = shape_of(settings).wall_area_m2();
   if (open_area_m2(settings) >= walls_m2) {
     throw UsageError(fmt::format("the apertures together are as large as all the walls, {:.3g} m2", walls_m2));
   }
@@ -93,16 +98,15 @@ void check_fit(const LeakageSettings& settings) {
 void check_frequency(const LeakageSettings& settings, double frequency_hz) {
   constexpr double least_absorber_channels = 1e-20;
   if (!(frequency_hz > 0 && std::isfinite(frequency_hz))) throw UsageError("--frequency must be positive");
-  for (const Aperture& aperture : settings.apertures)
-    check_aperture(aperture, frequency_hz, settings.cells_per_wavelength);
+  for (const Aperture& aperture : settings.apertures) check_aperture(aperture, frequency_hz, solver_of(settings));
   const double channel_m2 = antenna_cross_section_m2(frequency_hz);
   if (!settings.absorbers_m2.empty() && absorption_m2(settings) < least_absorber_channels * channel_m2) {
     throw UsageError(fmt::format("an absorber of {:g} m2 is too small to count at {}", absorption_m2(settings),
                                  hertz(frequency_hz)));
   }
   const double open_m2 = aperture_cross_section_m2(large_aperture_transmission_m2(open_area_m2(settings)));
-  check_channel_count((absorption_m2(settings) + open_m2) / channel_m2, frequency_hz);
-  check_mode_sum(alpha_at(settings, frequency_hz), modes_for(settings, 2), 2);
+  check_channel_count((absorption_m2(settings) + open_m2) / channel_m2, frequency_hz, may_be_diffuse(settings));
+  check_mode_sum(distributed_loss(settings, frequency_hz).alpha, settings.modes.value_or(default_ensemble_modes), 2);
 }
 
 /// A matched channel takes what a matched antenna does, so an absorber is so many of those, and one for the rest.
@@ -114,16 +118,19 @@ std::vector<LossChannel> absorber_channels(const LeakageSettings& settings, doub
   return channels;
 }
 
-std::vector<LossChannel> solve_apertures(const LeakageSettings& settings, int threads, LeakyCavity& cavity) {
+std::vector<LossChannel> solve_apertures(const LeakageSettings& settings, const Engine& engine, LeakyCavity& cavity) {
+  ApertureSolver solver = solver_of(settings);
+  solver.threads = engine.threads();
+  if (settings.frequencies_hz.size() == 1) solver.progress = engine.options().progress;
   const std::vector<Aperture>& apertures = settings.apertures;
   std::vector<LossChannel> channels;
   std::vector<ApertureChannels> solved(apertures.size());
   for (std::size_t i = 0; i < apertures.size(); ++i) {
     const std::size_t twin = std::ranges::find(apertures, apertures[i]) - apertures.begin();
-    solved[i] = twin < i ? solved[twin]
-                         : aperture_channels(apertures[i], cavity.frequency_hz, settings.cells_per_wavelength, threads);
+    solved[i] = twin < i ? solved[twin] : aperture_channels(apertures[i], cavity.frequency_hz, solver);
     for (const double reactance : solved[i].reactances)
       channels.push_back({fmt::format("aperture {}", i + 1), reactance});
+    if (!(solved[i].mesh_error <= cavity.mesh_error)) cavity.aperture_model = solved[i].model;
     cavity.mesh_error = std::fmax(cavity.mesh_error, solved[i].mesh_error);
     cavity.unknowns = std::max(cavity.unknowns, solved[i].unknowns);
   }
@@ -148,10 +155,12 @@ kernels::LeakageJob LeakyCavity::job(const LeakageSettings& settings, kernels::R
   // Whole hertz, so that a frequency is the same whether it was typed or stepped to.
   realisations.seed = kernels::derived_seed(realisations.seed, std::bit_cast<std::uint64_t>(std::round(frequency_hz)));
   const double q_scale = std::pow(wavenumber_per_m(frequency_hz), 3) * cavity_volume_m3(settings) / (2 * pi);
-  kernels::LeakageJob result{realisations,
-                             kernels::ModeSum::of(modes, alpha),
-                             {},
-                             {static_cast<float>(q_scale), counted_channels, settings.probes}};
+  kernels::LeakageJob result{
+      realisations, sampling.sum, {}, {static_cast<float>(q_scale), counted_channels, settings.probes}};
+  if (sampling.method == EnsembleMethod::diffuse) {
+    result.diffuse = {static_cast<float>(transmission), static_cast<float>(effective_channels)};
+    return result;
+  }
   for (const LossChannel& channel : channels) result.reactances.push_back(static_cast<float>(channel.reactance));
   return result;
 }
@@ -164,7 +173,7 @@ double cavity_volume_m3(const LeakageSettings& settings) {
 void check_leakage(const LeakageSettings& settings) {
   constexpr std::size_t most_frequencies = 10000;
   check_ensemble(settings.ensemble);
-  if (!(sides_m(settings).front() > 0 && std::isfinite(cavity_volume_m3(settings)))) {
+  if (!(shape_of(settings).sides_m.front() > 0 && std::isfinite(cavity_volume_m3(settings)))) {
     throw UsageError("the cavity's size must be positive");
   }
   if (settings.apertures.empty() && settings.absorbers_m2.empty())
@@ -178,6 +187,8 @@ void check_leakage(const LeakageSettings& settings) {
   if (!std::ranges::all_of(settings.absorbers_m2, [](double area_m2) { return area_m2 > 0; })) {
     throw UsageError("an absorber's cross section must be positive");
   }
+  if (settings.modes && settings.ensemble.method == EnsembleMethod::diffuse)
+    throw UsageError("--method diffuse has no --modes");
   if (settings.probes < 0) throw UsageError("--probes must not be negative");
   check_fit(settings);
 
@@ -194,21 +205,17 @@ void check_leakage(const LeakageSettings& settings) {
   if (twice != sorted_hz.end()) throw UsageError(fmt::format("--frequency has {} twice", hertz(*twice)));
 }
 
-LeakyCavity leaky_cavity(const LeakageSettings& settings, double frequency_hz, int threads) {
+LeakyCavity leaky_cavity(const LeakageSettings& settings, double frequency_hz, const Engine& engine) {
   LeakyCavity cavity;
   cavity.frequency_hz = frequency_hz;
-  cavity.alpha = alpha_at(settings, frequency_hz);
-  cavity.channels = solve_apertures(settings, threads, cavity);
+  cavity.distributed = distributed_loss(settings, frequency_hz);
+  cavity.alpha = cavity.distributed.alpha;
+  cavity.channels = solve_apertures(settings, engine, cavity);
   std::vector<LossChannel> others = absorber_channels(settings, frequency_hz);
   if (settings.counted == CountedLoss::absorbers) std::swap(cavity.channels, others);
   cavity.counted_channels =
       static_cast<int>(cavity.channels.size() + (settings.counted == CountedLoss::all ? others.size() : 0));
   cavity.channels.insert(cavity.channels.end(), others.begin(), others.end());
-
-  const auto channels = static_cast<int>(cavity.channels.size());
-  check_channel_count(channels, frequency_hz);
-  cavity.modes = modes_for(settings, channels + 1);
-  check_mode_sum(cavity.alpha, cavity.modes, channels + 1);
 
   double squares = 0;
   for (int n = 0; n < cavity.counted_channels; ++n) {
@@ -217,6 +224,7 @@ LeakyCavity leaky_cavity(const LeakageSettings& settings, double frequency_hz, i
     squares += transmission * transmission;
   }
   cavity.effective_channels = cavity.transmission * cavity.transmission / squares;
+  cavity.sampling = leakage_sampling(cavity, settings);
   const auto q_of = [&](double area_m2) {
     return q_from_cross_section(area_m2, cavity_volume_m3(settings), frequency_hz);
   };
@@ -226,31 +234,29 @@ LeakyCavity leaky_cavity(const LeakageSettings& settings, double frequency_hz, i
 }
 
 std::vector<Doubt> doubts_about(const LeakyCavity& cavity, const LeakageSettings& settings) {
-  constexpr double least_modes_below = 100;
-  constexpr double most_lossy_wall_share = 0.1;
   constexpr double most_mesh_error = 0.03;
   constexpr double least_effective_channels = 4;
 
-  std::vector<Doubt> doubts;
-  const double frequency_hz = cavity.frequency_hz;
-  const double modes_below = modal_density_per_hz(cavity_volume_m3(settings), frequency_hz) * frequency_hz / 3;
-  const double thickness = sides_m(settings).front() / wavelength_m(frequency_hz);
-  if (modes_below < least_modes_below || thickness < 1) {
-    doubts.push_back(
-        {"small_cavity",
-         fmt::format("the cavity is not electrically large: it has about {:.3g} modes below this frequency "
-                     "and is {:.3g} wavelengths across, where the model needs {:g} and 1",
-                     modes_below, thickness, least_modes_below)});
+  const double closed_m2 = cross_section_from_q(cavity.distributed.q, cavity_volume_m3(settings), cavity.frequency_hz);
+  const double loss_m2 = open_area_m2(settings) / 4 + absorption_m2(settings) + std::fmax(closed_m2, 0);
+  std::vector<Doubt> doubts = cavity_doubts(shape_of(settings), cavity.frequency_hz, loss_m2);
+  if (cavity.distributed.impossible_q) {
+    doubts.insert(
+        doubts.begin(),
+        {"impossible_q",
+         "the closed run has a lower Q than black walls would give; check the size, --param and --efficiency"});
   }
-  const double lossy_share = (open_area_m2(settings) + 4 * absorption_m2(settings)) / wall_area_m2(settings);
-  if (lossy_share > most_lossy_wall_share) {
+  if (cavity.sampling.method != EnsembleMethod::diffuse) {
+    add_sampling_doubts(system_of(cavity, settings), cavity.sampling, doubts);
+  } else if (cavity.effective_channels < least_diffuse_channels) {
     doubts.push_back(
-        {"heavy_loss",
-         fmt::format("the losses equal {:.0f} % of the walls, so the field may not be diffuse", 100 * lossy_share)});
+        {"few_channels", fmt::format("the effective number of channels is {:.3g}, and --method diffuse needs {:g}",
+                                     cavity.effective_channels, least_diffuse_channels)});
   }
   if (cavity.mesh_error > most_mesh_error) {
     doubts.push_back(
-        {"coarse_mesh", fmt::format("the mesh error is about {:.0f} %; raise --mesh", 100 * cavity.mesh_error)});
+        {"coarse_mesh", fmt::format("the error of the aperture's model is about {:.0f} %{}", 100 * cavity.mesh_error,
+                                    cavity.aperture_model == "mesh" ? "; raise --mesh" : "")});
   }
   if (cavity.effective_channels < least_effective_channels) {
     doubts.push_back(

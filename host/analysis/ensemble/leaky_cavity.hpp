@@ -3,6 +3,8 @@
 
 #include <string>
 
+#include "cavistat/analysis/ensemble/distributed_loss.hpp"
+#include "cavistat/analysis/ensemble/doubts.hpp"
 #include "cavistat/analysis/leakage.hpp"
 #include "cavistat/kernels/jobs/leakage.hpp"
 
@@ -16,11 +18,13 @@ struct LossChannel {
 struct LeakyCavity {
   double frequency_hz = 0;
   double alpha = 0;
-  int modes = 0;
+  DistributedLoss distributed;        ///< where alpha came from
+  Sampling sampling;                  ///< with no modes for the diffuse limit
   std::vector<LossChannel> channels;  ///< the counted ones first
   int counted_channels = 0;
   double mesh_error = no_value;  ///< the largest among the apertures
   int unknowns = 0;              ///< of the largest mesh
+  std::string aperture_model;    ///< that of the aperture with the largest error
 
   // Of the counted losses alone.
   double transmission = 0;        ///< the sum over the channels
@@ -37,13 +41,7 @@ double cavity_volume_m3(const LeakageSettings& settings);
 /// Throws UsageError for anything impossible, before any mesh is solved.
 void check_leakage(const LeakageSettings& settings);
 
-LeakyCavity leaky_cavity(const LeakageSettings& settings, double frequency_hz, int threads);
-
-/// A reason to doubt the model for a cavity.
-struct Doubt {
-  std::string status;
-  std::string warning;
-};
+LeakyCavity leaky_cavity(const LeakageSettings& settings, double frequency_hz, const Engine& engine);
 
 /// The gravest first.
 std::vector<Doubt> doubts_about(const LeakyCavity& cavity, const LeakageSettings& settings);

@@ -95,6 +95,34 @@ std::vector<double> frequencies_across(const Table& measured) {
   return frequencies_hz;
 }
 
+std::vector<Doubt> doubts_about_measurement(const Table& measured) {
+  constexpr double least_drop = 0.05;
+  constexpr double most_lost_share = 0.1;
+  const std::vector<double>& closed = measured.numbers("q_closed");
+  const std::vector<double>& open = measured.numbers("q_open");
+  std::vector<double> ratios;
+  for (std::size_t i = 0; i < closed.size(); ++i) {
+    if (!std::isnan(open[i] / closed[i])) ratios.push_back(open[i] / closed[i]);
+  }
+  if (ratios.empty()) return {{"no_measured_q", "the runs give no Q at any frequency"}};
+  std::ranges::sort(ratios);
+  const double median = ratios[ratios.size() / 2];
+  const double above =
+      static_cast<double>(ratios.end() - std::ranges::lower_bound(ratios, 1.0)) / static_cast<double>(ratios.size());
+  if (median > 1 + least_drop && above > 2.0 / 3)
+    return {{"swapped", fmt::format("the open run has {:.3g} times the Q of the closed one", median)}};
+  if (median > 1 - least_drop || above > 1.0 / 3) {
+    return {{"no_leak",
+             "the two runs have the same Q within their scatter, so they show no leak; are they of the same cavity?"}};
+  }
+  if (above <= most_lost_share) return {};
+  return {
+      {"weak_leak",
+       fmt::format("the leak is lost in the scatter at {:.0f} % of the frequencies, so the measured distribution is "
+                   "cut short; measure more positions",
+                   100 * above)}};
+}
+
 void add_measured(const Table& measured, const std::vector<double>& frequencies_hz,
                   const std::vector<Distribution>& predicted, Table& table, Table& histogram) {
   const std::vector<Group> groups = grouped(measured, frequencies_hz, predicted, table.warnings);

@@ -46,6 +46,19 @@ EnsembleSettings ensemble_settings(const Arguments& arguments, const Context& co
   return settings;
 }
 
+EnsembleMethod ensemble_method(const Arguments& arguments, const std::vector<EnsembleMethod>& allowed) {
+  std::vector<std::string> names{method_name(EnsembleMethod::automatic)};
+  for (const EnsembleMethod method : allowed) names.push_back(method_name(method));
+  return method_named(arguments.choice("--method", names));
+}
+
+std::vector<Flag> without_foreign_method(std::vector<Flag> flags, const Arguments& arguments) {
+  const std::string method = arguments.text("--method").value_or("auto");
+  if (method_name(method_named(method)) != method)
+    std::erase_if(flags, [](const Flag& flag) { return flag.name == "--method"; });
+  return flags;
+}
+
 std::optional<int> small_count(const Arguments& arguments, const std::string& flag) {
   constexpr std::uint64_t most = 100'000'000;
   const std::optional<std::uint64_t> count = arguments.count(flag, 0, most);

@@ -33,7 +33,8 @@ class BandLanes final : public PortMatrices {
       entries_.draw(first, step, steps);
       for (int pass = 0; pass < passes_; ++pass) {
         for (int part = 0; part < parts; ++part) {
-          eliminate(window(pass, part), part, steps, static_cast<Real>(loss * (1 + pass * band_nudge)));
+          advance(window(pass, part), entries_.column(0) + part * width, steps,
+                  static_cast<Real>(loss * (1 + pass * band_nudge)));
         }
       }
     }
@@ -122,11 +123,9 @@ class BandLanes final : public PortMatrices {
   }
 
   /// Row a of the window, updated, becomes row a - 1. Its first entry is in the pivot's column and drops out.
-  void eliminate(Real* rows, int part, int steps, Real loss) const {
-    const int ports = ports_;
-    Real* const scaled = scaled_.at(0);  // the pivot's column over the pivot
-    for (int step = 0; step < steps; ++step) {
-      const float* const drawn = entries_.column(step) + part * width;
+  /// `scaled` takes the pivot's column over the pivot.
+  static HWY_INLINE void eliminate(int ports, Real* rows, Real* scaled, const float* drawn, int steps, Real loss) {
+    for (int step = 0; step < steps; ++step, drawn += (ports + 2) * lanes) {
       const Pair corner = get(rows, 0);
       const Vector real = hn::MulAdd(hn::Set(tag, std::numbers::sqrt2_v<Real>), load_floats(tag, drawn), corner.real);
       const Vector imag = hn::Sub(hn::Set(tag, loss), corner.imag);
@@ -146,6 +145,27 @@ class BandLanes final : public PortMatrices {
       const Vector edge = load_floats(tag, drawn + ports * lanes);
       for (int b = 1; b < ports; ++b) set(target, b - 1, times(get(scaled, b), hn::Neg(edge)));
       set(target, ports - 1, times(inverse, hn::Neg(hn::Mul(edge, edge))));
+    }
+  }
+
+  /// A small window stays in registers, as each step waits for the last.
+  template <int Ports>
+  static HWY_INLINE void eliminate_small(Real* rows, const float* drawn, int steps, Real loss) {
+    constexpr int entries = Ports * (Ports + 1) / 2;
+    HWY_ALIGN Real copy[2 * entries * width];
+    HWY_ALIGN Real scaled[2 * Ports * width];
+    for (int i = 0; i < entries; ++i) set(copy, i, get(rows, i));
+    eliminate(Ports, copy, scaled, drawn, steps, loss);
+    for (int i = 0; i < entries; ++i) set(rows, i, get(copy, i));
+  }
+
+  void advance(Real* rows, const float* drawn, int steps, Real loss) const {
+    if (ports_ == 1) {
+      eliminate_small<1>(rows, drawn, steps, loss);
+    } else if (ports_ == 2) {
+      eliminate_small<2>(rows, drawn, steps, loss);
+    } else {
+      eliminate(ports_, rows, scaled_.at(0), drawn, steps, loss);
     }
   }
 

@@ -34,26 +34,37 @@ class BandEntries {
   [[nodiscard]] int most_steps() const { return 4 * quartets_; }
   [[nodiscard]] const PhiloxLanes& philox() const { return philox_; }
 
-  /// Of the last draw: a vector for each distance from the diagonal. The first still lacks its factor sqrt(2).
+  /// Of the last draw: a vector for each distance from the diagonal, and a spare one. The first lacks its factor
+  /// sqrt(2).
   [[nodiscard]] HWY_INLINE float* column(int step) const { return values_.at(step * slots()); }
 
-  /// The words come first, and their normal numbers after: short loops overlap their iterations where one long loop
-  /// waits on its own results. `first_step` is a multiple of four.
+  /// The words come first, then the radii, then the normal numbers: short loops overlap their iterations where one long
+  /// loop waits on its own results. `first_step` is a multiple of four.
   void draw(std::uint64_t first, int first_step, int steps) {
-    for (int step = 0; step < steps; step += 4) {
-      for (int slot = 0; slot < slots(); ++slot) {
-        const WordLanes drawn = group_words(philox_, Draw::band, band_index(slot, (first_step + step) / 4), first);
-        set(step, slot, hn::BitCast(float_tag, drawn.first));
-        set(step + 1, slot, hn::BitCast(float_tag, drawn.second));
-        set(step + 2, slot, hn::BitCast(float_tag, drawn.third));
-        set(step + 3, slot, hn::BitCast(float_tag, drawn.fourth));
+    const std::ptrdiff_t pitch = slots() * lanes;
+    const int ports = ports_;
+    float* const start = column(0);
+    float* const end = column(steps);
+    int quartet = first_step / 4;
+    for (float* row = start; row < end; row += 4 * pitch, ++quartet) {
+      for (int slot = 0; slot < ports + 2; ++slot) {
+        const WordLanes drawn = group_words(philox_, Draw::band, band_index(slot, quartet), first);
+        float* const place = row + slot * lanes;
+        hn::Store(hn::BitCast(float_tag, drawn.first), float_tag, place);
+        hn::Store(hn::BitCast(float_tag, drawn.second), float_tag, place + pitch);
+        hn::Store(hn::BitCast(float_tag, drawn.third), float_tag, place + 2 * pitch);
+        hn::Store(hn::BitCast(float_tag, drawn.fourth), float_tag, place + 3 * pitch);
       }
     }
-    for (int step = 0; step < steps; step += 2) {
-      for (int slot = 0; slot <= ports_; ++slot) {
-        const NormalLanes normals = normal_lanes(words(step, slot), words(step + 1, slot));
-        set(step, slot, normals.first);
-        set(step + 1, slot, normals.second);
+    for (float* row = start; row < end; row += 2 * pitch) {
+      for (float* place = row; place <= row + ports * lanes; place += lanes)
+        hn::Store(radius_lanes(words_at(place)), float_tag, place);
+    }
+    for (float* row = start; row < end; row += 2 * pitch) {
+      for (float* place = row; place <= row + ports * lanes; place += lanes) {
+        const NormalLanes normals = turned_lanes(hn::Load(float_tag, place), words_at(place + pitch));
+        hn::Store(normals.first, float_tag, place);
+        hn::Store(normals.second, float_tag, place + pitch);
       }
     }
     for (int step = 0; step < steps; ++step) draw_edge(first, first_step + step, step);
@@ -68,27 +79,22 @@ class BandEntries {
   };
 
   [[nodiscard]] HWY_INLINE int slots() const { return ports_ + 2; }
-  [[nodiscard]] HWY_INLINE Floats get(int step, int slot) const {
-    return hn::Load(float_tag, column(step) + slot * lanes);
-  }
-  [[nodiscard]] HWY_INLINE Words words(int step, int slot) const { return hn::BitCast(word_tag, get(step, slot)); }
-  HWY_INLINE void set(int step, int slot, Floats value) const {
-    hn::Store(value, float_tag, column(step) + slot * lanes);
-  }
+  static HWY_INLINE Words words_at(const float* place) { return hn::BitCast(word_tag, hn::Load(float_tag, place)); }
 
   /// About two chi numbers a realisation fail the quick test, and are left to band_edge itself.
   HWY_INLINE void draw_edge(std::uint64_t first, int step, int place) const {
     const Shape shape = shapes_[step];
-    const Floats normal = get(place, ports_);
-    const Floats chance = uniform_lanes(words(place, ports_ + 1));
+    float* const edges = column(place) + ports_ * lanes;
+    const Floats normal = hn::Load(float_tag, edges);
+    const Floats chance = uniform_lanes(words_at(edges + lanes));
     const Floats y = hn::Mul(normal, splat(shape.normal_scale));
     const Floats square = hn::Mul(y, y);
     const Floats root = hn::Add(y, splat(1));
     const auto accepted = hn::And(hn::Lt(square, splat(0.25F)),
                                   hn::Gt(chance, hn::Mul(splat(shape.test_scale), hn::Mul(square, square))));
-    set(place, ports_, hn::IfThenElseZero(accepted, hn::Mul(root, hn::Sqrt(hn::Mul(splat(shape.value_scale), root)))));
+    const Floats edge = hn::Mul(root, hn::Sqrt(hn::Mul(splat(shape.value_scale), root)));
+    hn::Store(hn::IfThenElseZero(accepted, edge), float_tag, edges);
     if (HWY_LIKELY(hn::AllTrue(float_tag, accepted))) return;
-    float* const edges = column(place) + ports_ * lanes;
     for (int lane = 0; lane < lanes; ++lane) {
       if (edges[lane] == 0)
         edges[lane] = band_edge({seed_, first + lane}, step, lane_of(normal, lane), lane_of(chance, lane));

@@ -111,8 +111,9 @@ HWY_INLINE Floats minus_two_log(Floats x) {
   return hn::MulAdd(hn::ConvertTo(float_tag, exponent), splat(-1.38629436F), hn::Mul(f, series));
 }
 
-HWY_INLINE NormalLanes normal_lanes(Words radius_word, Words angle_word) {
-  const Floats radius = hn::Sqrt(minus_two_log(uniform_lanes(radius_word)));
+HWY_INLINE Floats radius_lanes(Words word) { return hn::Sqrt(minus_two_log(uniform_lanes(word))); }
+
+HWY_INLINE NormalLanes turned_lanes(Floats radius, Words angle_word) {
   const Floats angle = hn::Mul(hn::ConvertTo(float_tag, hn::BitCast(int_tag, angle_word)), splat(radians_per_unit));
   const Floats square = hn::Mul(angle, angle);
   const Floats sine =
@@ -120,6 +121,10 @@ HWY_INLINE NormalLanes normal_lanes(Words radius_word, Words angle_word) {
   const Floats cosine = horner(square, 0.99999994F, -0.49999905F, 0.041663572F, -0.0013853629F, 0.000023152417F);
   const Floats signed_radius = hn::Xor(radius, hn::BitCast(float_tag, hn::ShiftLeft<31>(angle_word)));
   return {hn::Mul(radius, sine), hn::Mul(signed_radius, cosine)};
+}
+
+HWY_INLINE NormalLanes normal_lanes(Words radius_word, Words angle_word) {
+  return turned_lanes(radius_lanes(radius_word), angle_word);
 }
 
 }  // namespace cavistat::kernels::cpu::HWY_NAMESPACE

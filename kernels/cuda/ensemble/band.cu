@@ -126,16 +126,12 @@ __global__ void __launch_bounds__(wide_band_threads)
   store_band_record<BandBlock>(task, source, work, records + r * task.record_width);
 }
 
-/// The realisations of one launch. Work is counted in updates of an entry in single precision; double precision is up
-/// to 64 times slower on a desktop card.
+/// Of one realisation, in single precision. Double precision is up to 64 times slower on a desktop card.
 template <class Real>
-std::size_t band_launch_size(const Device& device, const BandTask& task) {
-  constexpr double work_per_multiprocessor = 1e8;
-  constexpr double draw_work = 8;
-  const double update_work = sizeof(Real) == sizeof(float) ? 1 : 16;
-  const double work =
-      1.0 * task.passes() * task.sum.modes * (update_work * task.entries() + draw_work * (task.ports + 2));
-  return device.multiprocessors() * std::max<std::size_t>(1, static_cast<std::size_t>(work_per_multiprocessor / work));
+double band_operations(const BandTask& task) {
+  constexpr double per_draw = 80;
+  const double per_update = sizeof(Real) == sizeof(float) ? 20 : 300;
+  return 1.0 * task.passes() * task.sum.modes * (per_update * task.entries() + per_draw * (task.ports + 2));
 }
 
 template <class Real>
@@ -145,7 +141,7 @@ EnsembleResult run_band_in(Device& device, const Realisations& realisations, con
   const std::size_t space_bytes = task.workspace_size() * sizeof(BandComplex<Real>);
   const bool shared = space_bytes <= most_dynamic_bytes;
   const std::size_t capacity = chunk_capacity(device, realisations, layout, shared ? 0 : space_bytes);
-  const std::size_t launch_size = std::min(capacity, band_launch_size<Real>(device, task));
+  const std::size_t launch_size = std::min(capacity, device.stream().items_per_launch(band_operations<Real>(task)));
   const DeviceBuffer<BandComplex<Real>> spaces(shared ? 0 : launch_size * task.workspace_size());
   void (*const by_threads[most_thread_ports])(Chunk, BandTask, float*) = {
       band_by_threads<1, Real>, band_by_threads<2, Real>, band_by_threads<3, Real>, band_by_threads<4, Real>};

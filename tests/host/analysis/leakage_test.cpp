@@ -30,6 +30,7 @@ LeakageSettings lins_chamber(std::uint64_t samples) {
   settings.frequencies_hz = {1e9};
   settings.modes = 96;
   settings.cells_per_wavelength = 5;
+  settings.mesh_only = true;
   return settings;
 }
 
@@ -47,6 +48,7 @@ TEST_P(LeakageAnalysis, GivesTheIndependentTableForLinsChamber) {
   settings.frequencies_hz = {1e9, 1.25e9};
   if (!emulated()) {
     settings.modes.reset();
+    settings.mesh_only = false;
     settings.cells_per_wavelength = physics::default_cells_per_wavelength;
   }
   const Table table = leakage(settings, engine());
@@ -119,6 +121,37 @@ TEST(Leakage, AlphaFollowsFromTheClosedQ) {
               1e-12);
 }
 
+TEST(Leakage, PicksTheFastestMethodThatIsAccurate) {
+  LeakageSettings settings = lins_chamber(20);
+  settings.apertures.clear();
+  settings.dimensions_m = {5, 6, 7};
+  settings.modes.reset();
+  for (const auto& [channels, method] :
+       {std::pair{20.5, "band"}, {80.5, "spectrum"}, {150.5, "diffuse"}, {1200.5, "diffuse"}}) {
+    settings.absorbers_m2 = {channels * std::pow(physics::wavelength_m(1e9), 2) / (8 * pi)};
+    EXPECT_THAT(on_cpu(settings).texts("method"), ElementsAre(method)) << channels;
+  }
+  settings.absorbers_m2 = {0.1};
+  settings.ensemble.method = EnsembleMethod::diffuse;
+  EXPECT_THAT(on_cpu(settings).texts("status"), ElementsAre("few_channels"));
+  settings.ensemble.method = EnsembleMethod::band;
+  settings.modes = 64;
+  EXPECT_THAT(on_cpu(settings).texts("status"), ElementsAre("small_matrix"));
+}
+
+TEST(Leakage, TheDiffuseLimitAgreesWithTheSpectrum) {
+  LeakageSettings settings = lins_chamber(1500);
+  settings.apertures.clear();
+  settings.absorbers_m2 = {0.36};
+  settings.modes.reset();
+  const Table diffuse = on_cpu(settings);
+  ASSERT_THAT(diffuse.texts("method"), ElementsAre("diffuse"));
+  settings.modes = 256;
+  const Table spectrum = on_cpu(settings);
+  for (const char* const column : {"q_p05", "q_p50", "q_p95"})
+    EXPECT_NEAR(first(diffuse, column) / first(spectrum, column), 1, 0.025) << column;
+}
+
 TEST(Leakage, ATinyHoleHasThePowerBalanceQAndAHeavyTail) {
   LeakageSettings settings = lins_chamber(6000);
   settings.apertures = {Aperture::circle(1e-4)};
@@ -131,7 +164,7 @@ TEST(Leakage, ATinyHoleHasThePowerBalanceQAndAHeavyTail) {
 }
 
 TEST(Leakage, WarnsOutsideTheModelsRange) {
-  LeakageSettings settings = lins_chamber(10);
+  LeakageSettings settings = lins_chamber(20);
   settings.frequencies_hz = {5e8, 1e9};
   const Table low = on_cpu(settings);
   EXPECT_THAT(low.texts("status"), ElementsAre("small_cavity", "ok", "small_cavity"));
@@ -164,7 +197,9 @@ TEST(Leakage, RefusesImpossibleInputBeforeAnyWork) {
     LeakageSettings settings = lins_chamber(10);
     change(settings);
     EngineOptions options;
-    options.progress = [](auto... /*progress*/) { ADD_FAILURE() << "work began"; };
+    options.progress = [&](auto... /*progress*/) {
+      EXPECT_EQ(settings.modes, 32) << "work began";
+    };  // that needs the mesh
     Engine engine(options);
     return test::message_of<UsageError>([&] { leakage(settings, engine); });
   };
@@ -209,6 +244,8 @@ class SampleList final : public EnsembleStore {
 Table measurement_of(const std::vector<double>& q) {
   Table table("measured_leakage");
   table.add("frequency_hz", "Hz", std::vector(q.size(), 1e9));
+  table.add("q_closed", "", std::vector(q.size(), 1e4));
+  table.add("q_open", "", std::vector(q.size(), 1e3));
   table.add("q_leakage", "", q);
   std::vector<std::string> status;
   status.reserve(q.size());
@@ -217,8 +254,31 @@ Table measurement_of(const std::vector<double>& q) {
   return table;
 }
 
+TEST(Leakage, AlphaComesFromASoundDecayTimeOrElseFromTheClosedQ) {
+  LeakageSettings settings = lins_chamber(20);
+  settings.measured = measurement_of({900, 1000});
+  Table decay("decay");
+  decay.add("frequency_hz", "Hz", std::vector{1e9, 1.2e9});
+  decay.add("tau_s", "s", std::vector{1e-7, 1e-7});
+  decay.add("status", "", std::vector<std::string>{"ok", "not_exponential"});
+  settings.closed_decay = decay;
+  const auto alpha_of = [](double q) {
+    return std::pow(physics::wavenumber_per_m(1e9), 3) * volume_m3 / (2 * pi * pi * q);
+  };
+  EXPECT_NEAR(first(on_cpu(settings), "alpha") / alpha_of(2 * pi * 100), 1, 0.005);
+  settings.closed_decay->columns.front().values = std::vector{0.5e9, 1e9};
+  const Table doubtful = on_cpu(settings);
+  EXPECT_NEAR(first(doubtful, "alpha") / alpha_of(1e4), 1, 0.005);
+  EXPECT_THAT(doubtful.texts("alpha_source"), ElementsAre("closed_q"));
+
+  settings.measured->columns[1].values = std::vector{2e-4, 2e-4};
+  settings.measured->columns[2].values = std::vector{1e-4, 1e-4};
+  EXPECT_THAT(on_cpu(settings).texts("status"), ElementsAre("impossible_q"));
+}
+
 TEST(Leakage, TheDistanceToAMeasurementIsKolmogorovs) {
   LeakageSettings settings = lins_chamber(2000);
+  settings.alpha = 1;
   const auto samples = std::make_shared<SampleList>();
   settings.ensemble.store = samples;
   const Table predicted = on_cpu(settings);

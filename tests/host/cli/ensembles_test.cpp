@@ -80,6 +80,90 @@ TEST(ImpedanceCommand, TakesAlphaFromQ) {
   EXPECT_NEAR(outcome.numbers("variance_theory").front(), 1 / (std::numbers::pi * alpha), 1e-12);
 }
 
+/// The samples are those that release 0.1 wrote.
+TEST(ImpedanceCommand, RecordsItsMethodAndKeepsTheReleasedSamples) {
+  const ScratchFolder folder;
+  const std::string line = "impedance --alpha 2 --ports 2 --samples 3";
+  ASSERT_EQ(
+      run(line + " --method spectrum", {"--samples-out", folder / "z.csv", "-o", folder / "spectrum.json"}).status, 0);
+  EXPECT_THAT(csv_file(folder / "z.csv").numbers("z21_im"),
+              testing::Pointwise(testing::DoubleNear(1e-4), {-0.043207128, -0.43649706, -0.12874435}));
+  EXPECT_THAT(read_file(folder / "spectrum.json"), testing::ContainsRegex("\"method\": ?\"spectrum\""));
+  ASSERT_EQ(run(line, {"-o", folder / "default.json"}).status, 0);
+  EXPECT_THAT(read_file(folder / "default.json"), testing::ContainsRegex("\"method\": ?\"band\""));
+}
+
+TEST(ImpedanceCommand, GivesTheInducedVoltage) {
+  const ScratchFolder folder;
+  const Outcome outcome =
+      run("impedance --alpha 2 --power 40dBm --load 1kohm-200j --antenna 73+j42.5 --modes 32 --samples 1000",
+          {"--samples-out", folder / "v.csv", "--statistics", folder / "s.csv", "--report", folder / "v.html"});
+  ASSERT_EQ(outcome.status, 0) << outcome.err;
+  EXPECT_EQ(outcome.numbers("exceedance").back(), 1e-6);
+  const Outcome samples = csv_file(folder / "v.csv");
+  EXPECT_NEAR(mean_of(samples.numbers("voltage_v")) / csv_file(folder / "s.csv").numbers("mean").back(), 1, 1e-5);
+  EXPECT_THAT(read_file(folder / "v.html"), HasSubstr("Probability of a higher voltage"));
+
+  const auto in_series = [&](const std::string& name, std::complex<double> ohm) {
+    return 73.0 * std::complex(samples.numbers(name + "_re").back(), samples.numbers(name + "_im").back()) + ohm;
+  };
+  const std::complex<double> load(1000, -200);
+  const std::complex<double> mutual = in_series("z21", 0);
+  const std::complex<double> determinant =
+      in_series("z11", {50, 42.5}) * in_series("z22", {1000, -157.5}) - mutual * mutual;
+  EXPECT_NEAR(samples.numbers("voltage_v").back() / std::abs(std::sqrt(2000.0) * mutual * load / determinant), 1, 1e-4);
+}
+
+TEST(ImpedanceCommand, SetsARunBesideTheModel) {
+  const ScratchFolder folder;
+  ASSERT_EQ(
+      run("simulate --tau 100ns --volume 2m3 --positions 20 --frequency 2.9GHz:3.1GHz:0.5MHz", {folder / "run"}).status,
+      0);
+  const std::vector<std::string> input{"--run", folder / "run"};
+  const Outcome outcome = run("impedance --volume 2m3 --samples 5k",
+                              {"--run", folder / "run", "--report", folder / "r.html", "--measured", folder / "z.csv"});
+  ASSERT_EQ(outcome.status, 0) << outcome.err;
+  EXPECT_THAT(outcome.texts("status"), ElementsAre("ok"));
+  EXPECT_NEAR(outcome.numbers("alpha").front() / outcome.numbers("alpha_decay").front(), 1, 0.15);
+  EXPECT_NEAR(mean_of(csv_file(folder / "z.csv").numbers("z22_re")), 1, 1e-6);
+  for (const char* const title : {"Loss parameter", "Re z, off the diagonal", "Radiation impedance of antenna 2"}) {
+    EXPECT_THAT(read_file(folder / "r.html"), HasSubstr(title));
+  }
+
+  // A matched load takes about 1 / (4 pi alpha) of the power, and its median is ln 2 times that.
+  const Outcome voltage = run("impedance --center 3GHz --gate 3ns --power 1W --samples 2k", input);
+  ASSERT_EQ(voltage.status, 0) << voltage.err;
+  EXPECT_NEAR(
+      std::pow(voltage.numbers("voltage_v")[2], 2) / 50 * 4 * std::numbers::pi * outcome.numbers("alpha").front(),
+      std::log(2), 0.15);
+  EXPECT_THAT(run("impedance --center 5GHz", input).err, HasSubstr("outside the sweep"));
+  EXPECT_THAT(run("impedance --gate 1us", input).err, HasSubstr("at most 250 ns"));
+}
+
+TEST(ImpedanceCommand, PassesOverTheKeysOfOtherCommands) {
+  const ScratchFolder folder;
+  const std::string line = "impedance --alpha 2 --samples 100";
+  const std::string config =
+      folder.write("lab.toml", "run = 'sweeps'\npower = '1W'\nmethod = 'line'\nbandwidth = '1MHz'\nefficiency = 0.8\n");
+  EXPECT_EQ(run(line, {"--config", config}).out, run(line).out);
+}
+
+TEST(EnsembleCommands, SayWhatLiesOutsideTheirModels) {
+  for (const auto& [line, status] : std::vector<std::pair<std::string, std::string>>{
+           {"goe --size 40 --samples 100", "ok"},
+           {"goe --size 40 --samples 2", "few_samples"},
+           {"goe --size 4 --samples 100", "small_matrix"},
+           {"goe --size 40 --central 100% --samples 100", "edge_levels"},
+           {"impedance --alpha 1 --samples 100", "ok"},
+           {"impedance --alpha 1e-3 --samples 100", "heavy_tail"},
+           {"impedance --alpha 1e5 --samples 100", "narrow"},
+           {"impedance --alpha 30 --modes 16 --samples 100", "small_matrix"},
+           {"impedance --q 1000 --volume 1m3 --frequency 200MHz --samples 100", "small_cavity"},
+           {"impedance --q 100 --volume 1m3 --frequency 3GHz --samples 100", "heavy_loss"}}) {
+    EXPECT_EQ(run(line).texts("status").front(), status) << line;
+  }
+}
+
 TEST(LeakageCommand, WritesTheSameSamplesAsCsvAndAsNumPyRecords) {
   const ScratchFolder folder;
   const std::string line = lins_chamber + " --frequency 1GHz,1.05GHz --samples 50";
@@ -133,6 +217,18 @@ TEST(LeakageCommand, SetsAMeasurementBesideThePrediction) {
   EXPECT_THAT(swapped.numbers("open_above_closed"), ElementsAre(101));
   EXPECT_THAT(swapped.texts("ks_distance"), ElementsAre(""));
   EXPECT_THAT(swapped.err, HasSubstr("swapped"));
+  EXPECT_THAT(swapped.texts("status"), ElementsAre("swapped"));
+  EXPECT_THAT(outcome.texts("status"), testing::Each("ok"));
+
+  // 100 ns at 950 MHz.
+  EXPECT_NEAR(outcome.numbers("alpha").front(), 0.785, 0.05);
+
+  ASSERT_EQ(run(chamber + " --seed 3", {folder / "again"}).status, 0);
+  for (const char* const same : {"closed", "again"}) {
+    const Outcome twice =
+        run(lins_chamber + " --samples 20 --frequency 1GHz", {"--closed", folder / "closed", "--open", folder / same});
+    EXPECT_THAT(twice.texts("status"), ElementsAre("no_leak")) << same;
+  }
 }
 
 TEST(EnsembleCommands, WrongUsageNamesTheCause) {
@@ -148,6 +244,14 @@ TEST(EnsembleCommands, WrongUsageNamesTheCause) {
       {"impedance --alpha 1 --q 100", "not both"},
       {"impedance --q 100 --frequency 1GHz", "--volume"},
       {"impedance --alpha 1 --ports 0", "--ports must be from 1 to 128"},
+      {"impedance --alpha 1 --method diffuse", "--method"},
+      {"impedance --alpha 1 --gate 5ns", "it needs --run"},
+      {"impedance --alpha 1 --load 50", "it needs --power"},
+      {"impedance --alpha 1 --power 1W --ports 1", "two ports"},
+      {"impedance --alpha 1 --power 1W --load 0", "short circuit"},
+      {"impedance --alpha 1 --power 1W --load 50+j", "--load"},
+      {"impedance --alpha 1 --power 1W --efficiency 1.5", "at most 1"},
+      {"leakage --volume 99 --absorber 1 --frequency 1GHz --method band", "at most 128 channels"},
       {"leakage --aperture 1x1m --frequency 1GHz", "--dimensions"},
       {"leakage --volume 1 --aperture 5cm --frequency 1GHz", "--aperture"},
       {lins_chamber, "--frequency is required"},

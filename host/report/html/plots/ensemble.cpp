@@ -111,6 +111,32 @@ std::pair<std::string, std::string> matrix_entry_words(const std::string& quanti
           quantity.find("off_diagonal") == std::string::npos ? "on the diagonal" : "off the diagonal"};
 }
 
+Layout measured_impedance_layout(const Table& table) {
+  Layout layout{"Measured impedance beside the random coupling model", {}, {"histogram", "radiation", "measured"}};
+  layout.figures.push_back(wide(against_frequency(
+      table, "Loss parameter", {"α"},
+      {{"alpha", "from the distribution", Style::points}, {"alpha_decay", "from the decay time", Style::points, ""}})));
+  const Table& histogram = detail_of(table, "histogram");
+  for (const Group& quantity : grouped(histogram, "quantity")) {
+    const auto words = matrix_entry_words(quantity.label);
+    Figure figure =
+        figure_for_each(picked_rows(histogram, quantity.rows), "frequency_hz", words.first + ", " + words.second,
+                        "Band", [&](const Table& bins, const std::string& /*frequency*/) {
+                          return density_plot(bins, words.first, "",
+                                              static_cast<std::size_t>(sum_of(numbers_of(bins, "count_measured"))));
+                        });
+    figure.first_shown = std::max<std::size_t>(figure.plots.size(), 1) - 1;
+    layout.figures.push_back(std::move(figure));
+  }
+  const Table& radiation = detail_of(table, "radiation");
+  for (const std::string port : {"1", "2"}) {
+    layout.figures.push_back(wide(
+        against_frequency(radiation, "Radiation impedance of antenna " + port, {"Impedance", "ohm", Scale::linear},
+                          {{"resistance" + port + "_ohm", "resistance"}, {"reactance" + port + "_ohm", "reactance"}})));
+  }
+  return layout;
+}
+
 }  // namespace
 
 Layout leakage_layout(const Table& table) {
@@ -149,12 +175,27 @@ Layout goe_layout(const Table& table) {
 }
 
 Layout impedance_layout(const Table& table) {
+  if (table.find("alpha_u") != nullptr) return measured_impedance_layout(table);
   Layout layout{"Normalised impedance and scattering", {}, {"histogram"}};
+  if (table.find("exceedance") != nullptr) {
+    layout.title = "Induced voltage";
+    layout.figures.push_back({"The voltage that is exceeded with each probability",
+                              {{{"Probability of a higher voltage", "", Scale::logarithmic},
+                                {"RMS voltage on the load", "V", Scale::from_zero},
+                                {series_of(table, "exceedance", {"voltage_v", "simulated"})}}}});
+  }
   const Table& histogram = detail_of(table, "histogram");
   for (const Group& quantity : grouped(histogram, "quantity")) {
+    const Table bins = picked_rows(histogram, quantity.rows);
+    if (quantity.label == "voltage_v") {
+      layout.figures.insert(
+          layout.figures.begin() + 1,
+          Figure{"Density of the voltage", {density_plot(bins, "RMS voltage on the load, in V", "")}});
+      continue;
+    }
     const auto [part, place] = matrix_entry_words(quantity.label);
-    layout.figures.push_back({fmt::format("{}, {}", part, place),
-                              {density_plot(picked_rows(histogram, quantity.rows), part, "normal limit of large α")}});
+    layout.figures.push_back(
+        {fmt::format("{}, {}", part, place), {density_plot(bins, part, "normal limit of large α")}});
   }
   return layout;
 }
