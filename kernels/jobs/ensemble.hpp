@@ -59,8 +59,8 @@ inline double realisation_cpu_seconds(double modes, double ports) {
 /// The same by the sum's own method.
 inline double realisation_cpu_seconds(const ModeSum& sum, double ports) {
   if (sum.method == SumMethod::spectrum) return realisation_cpu_seconds(sum.modes, ports);
-  const double entry_s = sum.method == SumMethod::band ? 6e-11 : 1.4e-10;
-  return sum.modes * (3e-9 + 1.3e-9 * ports + entry_s * ports * ports) + 5e-11 * ports * ports * ports;
+  const double entry_s = sum.method == SumMethod::band ? 4e-11 : 6e-11;
+  return sum.modes * (1.7e-9 + 7.5e-10 * ports + entry_s * ports * ports) + 5e-11 * ports * ports * ports;
 }
 
 }  // namespace cavistat::kernels

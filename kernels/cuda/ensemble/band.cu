@@ -65,7 +65,7 @@ __device__ void eliminate_in_thread(const RandomSource& source, int modes, Real 
 }
 
 template <int Ports, class Real>
-__global__ void __launch_bounds__(band_threads) band_by_threads(Chunk chunk, BandTask task, float* records) {
+__global__ void __launch_bounds__(band_threads, 1) band_by_threads(Chunk chunk, BandTask task, float* records) {
   const std::size_t r = global_thread_index();
   if (r >= chunk.count) return;
   const RandomSource source{chunk.seed, chunk.first + r};
@@ -113,7 +113,7 @@ __device__ void eliminate_in_block(const RandomSource& source, const BandTask& t
 
 /// The workspace is in shared memory, unless `spaces` has one for each block.
 template <class Real>
-__global__ void __launch_bounds__(wide_band_threads)
+__global__ void __launch_bounds__(wide_band_threads, 1)
     band_by_blocks(Chunk chunk, BandTask task, BandComplex<Real>* spaces, float* records) {
   const std::size_t r = blockIdx.x;
   const RandomSource source{chunk.seed, chunk.first + r};
