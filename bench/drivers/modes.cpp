@@ -36,12 +36,6 @@ void store(const char* name, const std::vector<Complex>& poles) {
       .write(reinterpret_cast<const char*>(poles.data()), poles.size() * sizeof(Complex));
 }
 
-std::vector<double> frequencies_hz(std::size_t points) {
-  std::vector<double> axis(points);
-  for (std::size_t i = 0; i < points; ++i) axis[i] = 2e9 + 50e3 * static_cast<double>(i);
-  return axis;
-}
-
 void fits(benchmark::State& state) {
   std::vector<double> real;
   std::vector<double> imaginary;
@@ -57,7 +51,7 @@ void fits(benchmark::State& state) {
   }
   std::vector<kernels::Pole> starts;
   for (const Complex pole : load<Complex>("starts.bin")) starts.push_back({pole.real(), pole.imag()});
-  const std::vector<double> axis = frequencies_hz(real.size());
+  const std::vector<double> axis = load<double>("axis.bin");
   kernels::cpu::CpuBackend backend(1);
   kernels::ModalFitResult result;
   for ([[maybe_unused]] auto pass : state)
@@ -79,7 +73,7 @@ void search(benchmark::State& state) {
   RunHeader header;
   header.positions.resize(1);
   header.parameters = {s11};
-  header.axis = frequencies_hz(samples[0].size());
+  header.axis = load<double>("axis.bin");
   const Run run(header, samples);
   EngineOptions options;
   options.backend = BackendChoice::cpu;

@@ -1,5 +1,6 @@
-"""Resonances with SciPy: peaks for the starting values, then least_squares with an analytic Jacobian."""
+"""Resonances with scikit-rf's vector fitting, and with SciPy's find_peaks and least_squares."""
 
+import warnings
 from dataclasses import dataclass
 from typing import Any
 
@@ -7,6 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import least_squares
 from scipy.signal import find_peaks
+from skrf import Frequency, Network
+from skrf.vectorFitting import VectorFitting
 
 Array = NDArray[Any]
 BACKGROUND_TERMS = 3
@@ -67,3 +70,25 @@ def fit_windows(frequencies_hz: Array, reflection: Array, windows: list[Window])
             for part, window in zip(parts, windows, strict=True)
         ]
     )
+
+
+@dataclass(frozen=True)
+class RationalFit:
+    poles_hz: Array  # centre + j half width
+    heights: Array
+
+    def is_sharp(self) -> Array:
+        """Of each pole: whether it has a Q above 50 and a height above 0.1."""
+        return np.asarray((self.poles_hz.real > 100 * self.poles_hz.imag) & (self.heights > 0.1))
+
+
+def vector_fit(frequencies_hz: Array, samples: Array, pairs: int, iterations: int | None = None) -> RationalFit:
+    """With scikit-rf's own limit on the iterations, unless one is given."""
+    fitting = VectorFitting(Network(frequency=Frequency.from_f(frequencies_hz, unit="hz"), s=samples))
+    if iterations is not None:
+        fitting.max_iterations = iterations
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # of a fit that is not passive, or that ran to its limit
+        fitting.vector_fit(n_poles_real=0, n_poles_cmplx=pairs)
+    poles, residues = np.asarray(fitting.poles), np.asarray(fitting.residues)[0]
+    return RationalFit(-1j * poles / (2 * np.pi), np.abs(residues / poles.real))

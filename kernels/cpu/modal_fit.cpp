@@ -29,7 +29,8 @@ struct ModalScratch {
   alignas(64) double inverse_norm[max_window_poles][tile];  ///< 1 / |x - p|^2
   alignas(64) double residual_re[tile];
   alignas(64) double residual_im[tile];
-  std::vector<double> samples;  ///< a window's abscissa, real parts and imaginary parts
+  alignas(64) double raised[tile];  ///< a power of x
+  std::vector<double> samples;      ///< a window's abscissa, real parts and imaginary parts
 };
 
 }  // namespace cavistat::kernels::cpu
@@ -95,23 +96,18 @@ class SimdTeam {
   static constexpr int size() { return 1; }
   static void sync() {}
 
-  HWY_NOINLINE void load(const modal::Model& start, modal::Moments& moments) {
-    Tally odd_powers;
-    Tally even_powers;
+  HWY_NOINLINE void load(int terms, modal::Moments& moments) {
+    const int powers = 2 * terms - 1;
+    Lanes sums[2 * max_background_terms - 1];
+    for (Lanes& sum : sums) sum = all(0);
     for (int i = 0; i < padded_; i += lanes()) {
       const Lanes x = simd::LoadU(doubles, abscissa_ + i);
-      Lanes real = simd::LoadU(doubles, real_ + i);
-      Lanes imag = simd::LoadU(doubles, imag_ + i);
-      for (int pole = 0; pole < start.poles; ++pole) add_pole(start, pole, x, real, imag);
-      simd::StoreU(real, doubles, real_ + i);
-      simd::StoreU(imag, doubles, imag_ + i);
       const Lanes inside = unless_padding(x, x);
-      const Lanes square = inside * inside;
-      odd_powers.add(inside, inside * square);
-      even_powers.add(square, square * square);
+      Lanes raised = inside;
+      for (int power = 1; power < powers; ++power, raised *= inside) sums[power] += raised;
     }
-    moments = {{1.0 * count_, total(odd_powers.real), total(even_powers.real), total(odd_powers.imag),
-                total(even_powers.imag)}};
+    moments.power[0] = count_;
+    for (int power = 1; power < powers; ++power) moments.power[power] = total(sums[power]);
   }
 
   HWY_NOINLINE void evaluate(const modal::Model& model, modal::Sums& sums) {
@@ -121,6 +117,7 @@ class SimdTeam {
     for (int first = 0; first < padded_; first += ModalScratch::tile) {
       const int count = std::min(ModalScratch::tile, padded_ - first);
       residuals(model, first, count, sums);
+      background_sums(model.terms, first, count, sums);
       for (int pole = 0; pole < model.poles; ++pole) {
         if (real_samples_) {
           pole_sums<true>(model.position[pole], pole, first, count, sums.pole[pole]);
@@ -153,14 +150,15 @@ class SimdTeam {
   }
 
   HWY_INLINE void residuals(const modal::Model& model, int first, int count, modal::Sums& sums) {
-    static_assert(max_background_terms == 3);
-    const Complex* background = model.background;
-    Tally projections[max_background_terms];
     Lanes squares = all(0);
     for (int i = 0; i < count; i += lanes()) {
       const Lanes x = simd::LoadU(doubles, abscissa_ + first + i);
-      Lanes real = (all(background[2].real) * x + all(background[1].real)) * x + all(background[0].real);
-      Lanes imag = (all(background[2].imag) * x + all(background[1].imag)) * x + all(background[0].imag);
+      Lanes real = all(0);
+      Lanes imag = all(0);
+      for (int term = model.terms - 1; term >= 0; --term) {
+        real = simd::MulAdd(real, x, all(model.background[term].real));
+        imag = simd::MulAdd(imag, x, all(model.background[term].imag));
+      }
       for (int pole = 0; pole < model.poles; ++pole) {
         simd::Store(add_pole(model, pole, x, real, imag), doubles, scratch_.inverse_norm[pole] + i);
       }
@@ -169,12 +167,22 @@ class SimdTeam {
       simd::Store(real, doubles, scratch_.residual_re + i);
       simd::Store(imag, doubles, scratch_.residual_im + i);
       squares = simd::MulAdd(real, real, simd::MulAdd(imag, imag, squares));
-      projections[0].add(real, imag);
-      projections[1].add(real * x, imag * x);
-      projections[2].add(real * x * x, imag * x * x);
     }
     sums.squares += total(squares);
-    for (int term = 0; term < max_background_terms; ++term) projections[term].add_to(sums.background[term]);
+  }
+
+  HWY_INLINE void background_sums(int terms, int first, int count, modal::Sums& sums) {
+    std::fill_n(scratch_.raised, count, 1.0);
+    for (int term = 0; term < terms; ++term) {
+      Tally projection;
+      for (int i = 0; i < count; i += lanes()) {
+        const Lanes raised = simd::Load(doubles, scratch_.raised + i);
+        projection.add(raised * simd::Load(doubles, scratch_.residual_re + i),
+                       raised * simd::Load(doubles, scratch_.residual_im + i));
+        simd::Store(raised * simd::LoadU(doubles, abscissa_ + first + i), doubles, scratch_.raised + i);
+      }
+      projection.add_to(sums.background[term]);
+    }
   }
 
   template <bool real_samples>

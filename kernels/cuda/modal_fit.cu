@@ -1,4 +1,4 @@
-// Modal fits on a GPU: one block a window, with the window's normal equations in shared memory.
+// Modal fits on a GPU: one block a window, with the window's normal equations in shared memory where they fit.
 
 #include <algorithm>
 #include <vector>
@@ -14,14 +14,29 @@ namespace {
 
 using modal::Complex;
 
-/// Most windows have a few hundred samples and a few poles, which two warps keep busy.
+/// Most windows have a few hundred samples and about as many unknowns as two warps have threads.
 constexpr int block_threads = 2 * warp_size;
+
+/// A window with more unknowns keeps its two triangles in global memory.
+constexpr int most_shared_unknowns = 80;
+static_assert(2 * sizeof(double) * modal::triangle_entries(most_shared_unknowns) + sizeof(modal::Workspace) <=
+              max_shared_bytes);
+
+int unknowns_of(const ModalWindow& window, bool real_samples) {
+  return modal::Layout{window.background_terms, window.poles, real_samples}.unknowns();
+}
+
+std::size_t global_entries(int unknowns) {
+  return unknowns > most_shared_unknowns ? 2 * modal::triangle_entries(unknowns) : 0;
+}
 
 /// A window, and where its samples lie among those of its chunk.
 struct Task {
   ModalWindow window;
   modal::Frame frame;
   std::size_t offset;
+  int unknowns;
+  std::size_t triangles_offset;  ///< in global memory
 };
 
 /// The samples of a chunk's windows, packed one window after another.
@@ -54,14 +69,13 @@ class BlockFitTeam {
   __device__ static int size() { return block_threads; }
   __device__ static void sync() { __syncthreads(); }
 
-  __device__ void load(const modal::Model& start, modal::Moments& moments) {
+  __device__ void load(int terms, modal::Moments& moments) {
     sync();
     for (int i = rank(); i < count_; i += size()) {
       samples_.abscissa[i] = (samples_.abscissa[i] - frame_.middle) / frame_.half_span;
-      samples_.values[i] = samples_.values[i] + pole_terms(start, samples_.abscissa[i]);
     }
     sync();
-    for (int power = warp_index(); power < 2 * max_background_terms - 1; power += size() / warp_size) {
+    for (int power = warp_index(); power < 2 * terms - 1; power += size() / warp_size) {
       double sum = 0.0;
       for (int i = lane_index(); i < count_; i += warp_size) {
         double product = 1.0;
@@ -80,7 +94,7 @@ class BlockFitTeam {
     for (int i = rank(); i < count_; i += size()) {
       const double x = samples_.abscissa[i];
       Complex background{};
-      for (int term = max_background_terms - 1; term >= 0; --term) background = x * background + model.background[term];
+      for (int term = model.terms - 1; term >= 0; --term) background = x * background + model.background[term];
       const Complex residual = samples_.values[i] - background - pole_terms(model, x);
       samples_.residuals[i] = {residual.real, real_samples_ ? 0.0 : residual.imag};
     }
@@ -143,34 +157,41 @@ class BlockFitTeam {
 };
 
 __global__ void __launch_bounds__(block_threads)
-    fit_windows(const Task* tasks, int most_unknowns, Samples samples, bool real_samples, const Pole* starts,
+    fit_windows(const Task* tasks, double* triangles, Samples samples, bool real_samples, const Pole* starts,
                 ModalFitLimits limits, WindowFit* windows, PoleFit* poles) {
   __shared__ modal::Workspace workspace;
-  if (threadIdx.x == 0) workspace.place_triangles(dynamic_shared<double>(), most_unknowns);
-  __syncthreads();
   const Task& task = tasks[blockIdx.x];
+  if (threadIdx.x == 0) {
+    workspace.place_triangles(
+        task.unknowns > most_shared_unknowns ? triangles + task.triangles_offset : dynamic_shared<double>(),
+        task.unknowns);
+  }
+  __syncthreads();
   BlockFitTeam team(samples, task, real_samples);
   modal::WindowFitter<BlockFitTeam> fitter(team, workspace, task.window, real_samples, task.frame,
                                            starts + task.window.first_pole, poles + task.window.first_pole);
   fitter.run(limits, windows[blockIdx.x]);
 }
 
-/// Consecutive windows, packed for the device. Windows may overlap, and a fit changes its samples, so each gets a copy.
+/// Consecutive windows, packed for the device. Windows may overlap, and a fit rescales its abscissa, so each gets a
+/// copy.
 struct Chunk {
   std::vector<Task> tasks;
   std::vector<double> abscissa;
   std::vector<Complex> values;
   std::size_t first_pole = 0;
   std::size_t poles = 0;
-  int most_unknowns = 0;  ///< of a window; it sets the shared memory, and so how many blocks run at once
+  int most_unknowns = 0;    ///< of a window in shared memory; it sets how many blocks run at once
+  std::size_t entries = 0;  ///< of the triangles in global memory
 
   Chunk(const ModalFitJob& job, std::span<const ModalWindow> windows) : first_pole(windows.front().first_pole) {
     for (ModalWindow window : windows) {
       window.first_pole = static_cast<int>(poles);
       poles += window.poles;
-      most_unknowns = std::max(most_unknowns,
-                               modal::Layout{window.background_terms, window.poles, job.imaginary.empty()}.unknowns());
-      tasks.push_back({window, modal::frame_of(job.abscissa.data(), window), abscissa.size()});
+      const int unknowns = unknowns_of(window, job.imaginary.empty());
+      if (unknowns <= most_shared_unknowns) most_unknowns = std::max(most_unknowns, unknowns);
+      tasks.push_back({window, modal::frame_of(job.abscissa.data(), window), abscissa.size(), unknowns, entries});
+      entries += global_entries(unknowns);
       const std::size_t sweep_start = window.sweep * job.abscissa.size();
       for (int i = window.first_sample; i < window.first_sample + window.samples; ++i) {
         abscissa.push_back(job.abscissa[i]);
@@ -184,15 +205,17 @@ struct Capacity {
   std::size_t windows = 0;
   std::size_t samples = 0;
   std::size_t poles = 0;
+  std::size_t entries = 0;
 
-  void add(const ModalWindow& window) {
+  void add(const ModalWindow& window, bool real_samples) {
+    entries += global_entries(unknowns_of(window, real_samples));
     ++windows;
     samples += window.samples;
     poles += window.poles;
   }
   [[nodiscard]] std::size_t bytes() const {
     return windows * (sizeof(Task) + sizeof(WindowFit)) + samples * (sizeof(double) + 2 * sizeof(Complex)) +
-           poles * (sizeof(Pole) + sizeof(PoleFit));
+           poles * (sizeof(Pole) + sizeof(PoleFit)) + entries * sizeof(double);
   }
 };
 
@@ -201,9 +224,9 @@ std::vector<Capacity> plan_chunks(const ModalFitJob& job, std::size_t most_bytes
   std::vector<Capacity> chunks(1);
   for (const ModalWindow& window : job.windows) {
     Capacity grown = chunks.back();
-    grown.add(window);
+    grown.add(window, job.imaginary.empty());
     if (grown.bytes() > most_bytes && chunks.back().windows > 0) chunks.emplace_back();
-    chunks.back().add(window);
+    chunks.back().add(window, job.imaginary.empty());
   }
   return chunks;
 }
@@ -216,6 +239,7 @@ struct Buffers {
   DeviceBuffer<Pole> starts;
   DeviceBuffer<WindowFit> windows;
   DeviceBuffer<PoleFit> poles;
+  DeviceBuffer<double> triangles;
 
   explicit Buffers(const Capacity& most)
       : tasks(most.windows),
@@ -224,7 +248,8 @@ struct Buffers {
         residuals(most.samples),
         starts(most.poles),
         windows(most.windows),
-        poles(most.poles) {}
+        poles(most.poles),
+        triangles(most.entries) {}
 };
 
 }  // namespace
@@ -234,14 +259,16 @@ ModalFitResult fit_modes(Device& device, const ModalFitJob& job) {
   ModalFitResult result{std::vector<WindowFit>(job.windows.size()), std::vector<PoleFit>(job.poles.size())};
   if (job.windows.empty()) return result;
 
-  // The buffers take the most of each kind over all chunks, which can come to three times a chunk's own bytes.
+  // The buffers take the most of each kind over all chunks, which can come to four times a chunk's own bytes.
   constexpr std::size_t worth_overlapping = std::size_t{64} << 20;
-  const std::vector<Capacity> plan =
-      plan_chunks(job, std::min(worth_overlapping, device.memory_budget() / (3 * Device::stream_count)));
+  // A sample takes 40 bytes, and at worst about 2e5 operations when double precision runs at 1/64 rate.
+  const std::size_t within_watchdog = 40 * device.stream().items_per_launch(2e5);
+  const std::vector<Capacity> plan = plan_chunks(
+      job, std::min({worth_overlapping, within_watchdog, device.memory_budget() / (4 * Device::stream_count)}));
   Capacity most;
   for (const Capacity& chunk : plan) {
     most = {std::max(most.windows, chunk.windows), std::max(most.samples, chunk.samples),
-            std::max(most.poles, chunk.poles)};
+            std::max(most.poles, chunk.poles), std::max(most.entries, chunk.entries)};
   }
   std::vector<Buffers> buffers;
   while (buffers.size() < std::min(plan.size(), std::size_t{Device::stream_count})) buffers.emplace_back(most);
@@ -257,8 +284,9 @@ ModalFitResult fit_modes(Device& device, const ModalFitJob& job) {
     stream.upload(own.starts.data(), &job.poles[chunk.first_pole], chunk.poles);
     const std::size_t shared_bytes = 2 * sizeof(double) * modal::triangle_entries(chunk.most_unknowns);
     launch(fit_windows, {static_cast<unsigned>(chunk.tasks.size()), block_threads, shared_bytes}, stream,
-           own.tasks.data(), chunk.most_unknowns, Samples{own.abscissa.data(), own.values.data(), own.residuals.data()},
-           job.imaginary.empty(), own.starts.data(), job.limits, own.windows.data(), own.poles.data());
+           own.tasks.data(), own.triangles.data(),
+           Samples{own.abscissa.data(), own.values.data(), own.residuals.data()}, job.imaginary.empty(),
+           own.starts.data(), job.limits, own.windows.data(), own.poles.data());
     stream.download(&result.windows[first_window], own.windows.data(), chunk.tasks.size());
     stream.download(&result.poles[chunk.first_pole], own.poles.data(), chunk.poles);
     first_window += chunk.tasks.size();

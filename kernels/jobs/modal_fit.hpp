@@ -19,13 +19,11 @@
 namespace cavistat::kernels {
 
 struct ModalFitJob {
-  std::span<const double> abscissa;  ///< x, ascending, the same for every sweep
-  /// Sweep after sweep, abscissa.size() samples each, from which the starting poles have been subtracted: a fit adds
-  /// its own back. So overlapping windows share one array, and zero starting residues go with raw samples.
-  std::span<const double> real;
+  std::span<const double> abscissa;   ///< x, ascending, the same for every sweep
+  std::span<const double> real;       ///< sweep after sweep, abscissa.size() samples each; windows may overlap
   std::span<const double> imaginary;  ///< empty for real samples
   std::span<const ModalWindow> windows;
-  std::span<const Pole> poles;  ///< starting values, window after window. The residues need not be good.
+  std::span<const Pole> poles;  ///< starting values, window after window. The residues are not read.
   ModalFitLimits limits;
 
   [[nodiscard]] double cpu_seconds() const {

@@ -6,8 +6,8 @@
 
 namespace cavistat::kernels {
 
-inline constexpr int max_window_poles = 12;
-inline constexpr int max_background_terms = 3;
+inline constexpr int max_window_poles = 28;
+inline constexpr int max_background_terms = 8;
 
 struct Pole {
   double centre = 0.0;
@@ -23,7 +23,6 @@ struct PoleBounds {
   double lowest_centre = -HUGE_VAL;
   double highest_centre = HUGE_VAL;
   double half_width = HUGE_VAL;
-  double height = HUGE_VAL;  ///< |residue| / half_width
 };
 
 struct ModalWindow {
@@ -31,9 +30,8 @@ struct ModalWindow {
   std::int32_t first_sample = 0;  ///< within the sweep
   std::int32_t samples = 0;
   std::int32_t first_pole = 0;
-  std::int32_t poles = 0;                                ///< 1 to max_window_poles
-  std::int32_t background_terms = max_background_terms;  ///< 1 to max_background_terms
-  double noise_variance = 0.0;  ///< of one real number, if known; see ModalFitLimits::least_significance
+  std::int32_t poles = 0;             ///< 1 to max_window_poles
+  std::int32_t background_terms = 3;  ///< 1 to max_background_terms
   PoleBounds bounds{};
 
   /// Complex samples have two parts to share the unknowns between them.
@@ -46,9 +44,6 @@ struct ModalFitLimits {
   int iterations = 50;
   /// A fit has converged when one more step would lower chi-squared by less than this.
   double chi_squared_step = 1e-4;
-  /// If positive, a pole is dropped unless it lowers chi-squared by twice this. The variance in chi-squared is the
-  /// window's noise variance or that of its residual, whichever is greater.
-  double least_significance = 0.0;
 };
 
 /// The poles of a singular window are not to be used.

@@ -5,16 +5,13 @@
 
 namespace cavistat::kernels::modal {
 
-/// In two chains, as the rows are short and one chain would wait on itself.
 CAVISTAT_HD double dot(const double* left, const double* right, int size) {
-  double even = 0.0;
-  double odd = 0.0;
-  int i = 0;
-  for (; i + 1 < size; i += 2) {
-    even += left[i] * right[i];
-    odd += left[i + 1] * right[i + 1];
-  }
-  return even + odd + (i < size ? left[i] * right[i] : 0.0);
+  double sum = 0.0;
+#ifndef __CUDACC__
+#pragma omp simd reduction(+ : sum)
+#endif
+  for (int i = 0; i < size; ++i) sum += left[i] * right[i];
+  return sum;
 }
 
 /// The block of the inverse matrix for one pole's coefficients of g (0, 1) and of g^2 (2, 3).
@@ -47,10 +44,10 @@ struct Factorisation {
     return true;
   }
 
-  /// Replaces b by D^-1 L^-1 b, given that b is zero before `first`.
+  /// Replaces b by D^-1 L^-1 b, given that b is zero before `first`. `values` starts at that entry.
   CAVISTAT_HD void forward_substitute(double* values, int first, int size) const {
     for (int i = first; i < size; ++i) {
-      values[i] = (values[i] - dot(lower.row(i) + first, values + first, i - first)) * inverse_pivot[i];
+      values[i - first] = (values[i - first] - dot(lower.row(i) + first, values, i - first)) * inverse_pivot[i];
     }
   }
 
@@ -63,17 +60,21 @@ struct Factorisation {
     }
   }
 
-  [[nodiscard]] CAVISTAT_HD InverseBlock inverse_block(const Layout& layout, int pole) const {
+  /// Each column of the inverse factor goes in the row of `scratch` that has its length, so poles may share it.
+  [[nodiscard]] CAVISTAT_HD InverseBlock inverse_block(const Layout& layout, int pole, Triangle scratch) const {
     const int size = layout.unknowns();
-    double columns[4][max_unknowns];
     InverseBlock block{};
     for (int i = 0; i < 4; ++i) {
       const int unknown = layout.coefficient(pole, i / 2) + i % 2;
-      for (int k = unknown; k < size; ++k) columns[i][k] = k == unknown ? 1.0 : 0.0;
-      forward_substitute(columns[i], unknown, size);
+      const int length = size - unknown;
+      double* column = scratch.row(length - 1);
+      for (int k = 0; k < length; ++k) column[k] = k == 0 ? 1.0 : 0.0;
+      forward_substitute(column, unknown, size);
       for (int j = 0; j <= i; ++j) {
+        const int earlier = layout.coefficient(pole, j / 2) + j % 2;
+        const double* other = scratch.row(size - earlier - 1) + (unknown - earlier);
         double sum = 0.0;
-        for (int k = unknown; k < size; ++k) sum += columns[i][k] * columns[j][k] * lower.row(k)[k];
+        for (int k = 0; k < length; ++k) sum += column[k] * other[k] * lower.row(unknown + k)[unknown + k];
         block.entry[i][j] = sum;
         block.entry[j][i] = sum;
       }

@@ -3,12 +3,12 @@
 // 1. With the positions held, solve for the background and the residues.
 // 2. Take a damped Gauss-Newton step in the positions, none by more than its half width, and go back to 1.
 // 3. Invert the normal equations for each pole's covariance and its share of the fit.
-// 4. If a pole strays, or the weakest explains too little, drop it and fit the others again.
+// 4. If a pole strays out of its bounds, drop it and fit the others again.
 //
 // A back end supplies a Team: the threads that work on one window, and their passes over its samples.
 //
 //     int rank(), int size(), void sync()
-//     void load(const Model& start, Moments&)      prepare the samples, adding the starting poles back
+//     void load(int terms, Moments&)               prepare the samples
 //     void evaluate(const Model&, Sums&)           one pass; both begin and end with a sync
 //
 // Every thread of a team runs the same control flow, on values read from the shared Workspace.
@@ -40,7 +40,6 @@ struct Workspace {
   NormalEquations equations;
   Factorisation factors;
   double step[max_unknowns];
-  double explained[max_window_poles];
   int origin[max_window_poles];  ///< which of the window's poles each of the model's is
 
   /// `memory` holds two triangles of this many unknowns.
@@ -65,19 +64,17 @@ class WindowFitter {
         fits_(fits) {}
 
   CAVISTAT_HD void run(const ModalFitLimits& limits, WindowFit& result) {
-    // A needless pole can keep a fit from converging, so a fit that may drop poles looks for one this often.
-    constexpr int steps_between_checks = 6;
     set_start();
     WindowStatus status = WindowStatus::singular;
-    for (bool again = true; again;) {
-      const bool may_drop = limits.least_significance > 0.0;
-      const int soon = iterations_ + steps_between_checks;
-      status = iterate(may_drop && soon < limits.iterations ? soon : limits.iterations, limits.chi_squared_step);
+    for (;;) {
+      status = iterate(limits.iterations, limits.chi_squared_step);
       if (status == WindowStatus::singular) break;
-      describe_poles();
-      const int needless = needless_pole(limits.least_significance);
-      if (needless >= 0) drop(needless);
-      again = needless >= 0 || (status != WindowStatus::converged && iterations_ < limits.iterations);
+      const int stray = stray_pole();
+      if (stray < 0) {
+        describe_poles();
+        break;
+      }
+      drop(stray);
     }
     if (team_.rank() != 0) return;
     for (int term = 0; term < max_background_terms; ++term) {
@@ -101,13 +98,16 @@ class WindowFitter {
     Model& model = work_.model;
     for (int pole = team_.rank(); pole < layout_.poles; pole += team_.size()) {
       model.position[pole] = scale * Complex{start_[pole].centre - frame_.middle, start_[pole].half_width};
-      model.residue[pole] = scale * Complex{start_[pole].residue_re, start_[pole].residue_im};
+      model.residue[pole] = {};
       work_.origin[pole] = pole;
       fits_[pole] = {start_[pole]};
     }
     for (int term = team_.rank(); term < max_background_terms; term += team_.size()) model.background[term] = {};
-    if (team_.rank() == 0) model.poles = layout_.poles;
-    team_.load(model, work_.moments);
+    if (team_.rank() == 0) {
+      model.poles = layout_.poles;
+      model.terms = layout_.terms;
+    }
+    team_.load(layout_.terms, work_.moments);
     hold_symmetric_poles();
   }
 
@@ -115,9 +115,7 @@ class WindowFitter {
     if (team_.rank() != 0) return;
     for (int unknown = 0; unknown < layout_.unknowns(); ++unknown) work_.factors.held[unknown] = false;
     for (int pole = 0; pole < layout_.poles; ++pole) {
-      if (!start_[work_.origin[pole]].symmetric) continue;
-      work_.factors.held[layout_.residue(pole)] = true;
-      work_.model.residue[pole].real = 0.0;
+      work_.factors.held[layout_.residue(pole)] = start_[work_.origin[pole]].symmetric;
     }
   }
 
@@ -142,7 +140,7 @@ class WindowFitter {
     double* step = work_.step;
     if (team_.rank() == 0) {
       for (int i = 0; i < size; ++i) step[i] = i < first ? 0.0 : work_.equations.gradient[i];
-      work_.factors.forward_substitute(step, first, size);
+      work_.factors.forward_substitute(step + first, first, size);
       work_.factors.back_substitute(step, size);
     }
     team_.sync();
@@ -222,7 +220,7 @@ class WindowFitter {
       // Damping shortens the step, which must not pass for convergence. If no step helps, rounding is all that is left.
       const double promised = solve(layout_.linear_unknowns(), layout_.unknowns()) * (1.0 + damping);
       const bool converged = !(promised > chi_squared_step * residual_variance()) || damping > most_damping;
-      if (converged || iterations_ >= last_iteration || stray_pole(HUGE_VAL) >= 0) {
+      if (converged || iterations_ >= last_iteration || stray_pole() >= 0) {
         if (damping > 0.0 && !factorise_positions(0.0)) return WindowStatus::singular;
         return converged ? WindowStatus::converged : WindowStatus::out_of_iterations;
       }
@@ -237,8 +235,9 @@ class WindowFitter {
     const Complex residue = work_.model.residue[pole];
     fit.pole = {frame_.middle + span * position.real, span * position.imag, span * residue.real, span * residue.imag,
                 fit.pole.symmetric};
-    const InverseBlock block = work_.factors.inverse_block(layout_, pole);
-    work_.explained[pole] = fit.explained_squares = explained_squares(block, residue, fit.pole.symmetric);
+    // The equations are factorised, and the next step assembles them afresh.
+    const InverseBlock block = work_.factors.inverse_block(layout_, pole, work_.equations.matrix);
+    fit.explained_squares = explained_squares(block, residue, fit.pole.symmetric);
     const Complex turn = span * reciprocal(residue);
     const double jacobian[4][4] = {{0.0, 0.0, turn.real, -turn.imag},
                                    {0.0, 0.0, turn.imag, turn.real},
@@ -252,34 +251,23 @@ class WindowFitter {
   }
 
   CAVISTAT_HD void describe_poles() {
+    team_.sync();
     for (int pole = team_.rank(); pole < layout_.poles; pole += team_.size()) describe(pole, fits_[work_.origin[pole]]);
     team_.sync();
   }
 
   /// A pole that is out of bounds, or -1.
-  [[nodiscard]] CAVISTAT_HD int stray_pole(double highest) const {
+  [[nodiscard]] CAVISTAT_HD int stray_pole() const {
     const PoleBounds& bounds = window_.bounds;
     for (int pole = 0; pole < layout_.poles; ++pole) {
       const Complex position = work_.model.position[pole];
       const double centre = frame_.middle + frame_.half_span * position.real;
       if (centre < bounds.lowest_centre || centre > bounds.highest_centre ||
-          frame_.half_span * position.imag > bounds.half_width ||
-          sqrt(norm(work_.model.residue[pole])) > highest * position.imag) {
+          frame_.half_span * position.imag > bounds.half_width) {
         return pole;
       }
     }
     return -1;
-  }
-
-  /// One to drop, or -1. One at a time: two poles that share one resonance are each needless beside the other.
-  [[nodiscard]] CAVISTAT_HD int needless_pole(double least_significance) const {
-    if (const int stray = stray_pole(HUGE_VAL); stray >= 0 || layout_.poles == 0) return stray;
-    int weakest = 0;
-    for (int pole = 1; pole < layout_.poles; ++pole) {
-      if (work_.explained[pole] < work_.explained[weakest]) weakest = pole;
-    }
-    const double least = 2.0 * least_significance * fmax(residual_variance(), window_.noise_variance);
-    return work_.explained[weakest] < least ? weakest : stray_pole(window_.bounds.height);
   }
 
   CAVISTAT_HD void drop(int pole) {

@@ -32,6 +32,7 @@ struct Model {
   Complex residue[max_window_poles];
   Complex position[max_window_poles];
   int poles;
+  int terms;
 };
 
 struct PoleSums {
@@ -46,7 +47,7 @@ struct Sums {
   double squares;                            ///< sum of |e|^2
 };
 
-/// Sums of x^0 to x^4.
+/// Sums of the powers of x, up to twice the degree of the background.
 struct Moments {
   double power[2 * max_background_terms - 1];
 };

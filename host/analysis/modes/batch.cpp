@@ -1,93 +1,147 @@
 #include "cavistat/analysis/modes/batch.hpp"
 
-#include <exception>
+#include <numeric>
 
-#include "cavistat/kernels/jobs/modal_fit.hpp"
+#include "cavistat/analysis/modes/parallel.hpp"
+#include "cavistat/analysis/modes/search.hpp"
 
 namespace cavistat::modal {
+namespace {
 
-Batch::Batch(const Band& band, std::size_t first, std::size_t count, std::span<const double> abscissa,
-             const ModesSettings& settings, Engine& engine)
-    : abscissa_(abscissa),
+/// Enough windows to fill a GPU, and few enough for progress to show on one core.
+constexpr std::size_t stretches_at_once = 256;
+constexpr int steps_of_progress = 3;
 
-      engine_(engine),
-      real_(count * abscissa.size()),
+template <class Work>
+void in_chunks(std::span<Stretch> stretches, const Work& work) {
+  for (std::size_t first = 0; first < stretches.size(); first += stretches_at_once)
+    work(stretches.subspan(first, std::min(stretches_at_once, stretches.size() - first)));
+}
+
+std::vector<Stretch> flattened(std::vector<std::vector<Stretch>> lists) {
+  std::vector<Stretch> all;
+  for (std::vector<Stretch>& list : lists) std::ranges::move(list, std::back_inserter(all));
+  return all;
+}
+
+}  // namespace
+
+Batch::Batch(const BatchInput& input, const ModesSettings& settings, Engine& engine,
+             std::function<void(double)> progress)
+    : engine_(engine),
+      progress_(std::move(progress)),
+      polish_(settings.interference ? Polish::with_interference : Polish::symmetric),
+      real_(input.sweeps.size() * input.frequencies_hz.size()),
       imaginary_(settings.fit == ModeFit::complex ? real_.size() : 0),
-      remainder_real_(real_.size()),
-      remainder_imaginary_(imaginary_.size()),
-
-      searches_(count) {
-  for_each_sweep([&](std::size_t i) { start(i, band.sweep(first + i), settings); });
-  while (run_round()) {
-  }
-}
-
-void Batch::for_each_sweep(const std::function<void(std::size_t)>& work) const {
-  std::exception_ptr failure;
-#pragma omp parallel for schedule(dynamic) num_threads(engine_.threads()) if (size() > 1)
-  for (std::size_t i = 0; i < size(); ++i) {
-    try {
-      work(i);
-    } catch (...) {
-#pragma omp critical(cavistat_sweep_failure)
-      failure = std::current_exception();
-    }
-  }
-  if (failure) std::rethrow_exception(failure);
-}
-
-Samples Batch::view(std::vector<double>& real, std::vector<double>& imaginary, std::size_t sweep) const {
-  const auto part = [&](std::span<double> all) {
-    return all.empty() ? all : all.subspan(sweep * abscissa_.size(), abscissa_.size());
-  };
-  return {part(real), part(imaginary)};
-}
-
-void Batch::start(std::size_t sweep, std::span<const std::complex<float>> measured, const ModesSettings& settings) {
-  const Samples samples = view(real_, imaginary_, sweep);
-  SearchOptions options{settings.delay_s, settings.interference, {}};
-  if (settings.fit == ModeFit::complex) {
-    for (std::size_t i = 0; i < measured.size(); ++i) {
-      samples.real[i] = measured[i].real();
-      samples.imaginary[i] = measured[i].imag();
-    }
-  } else {
-    std::vector<double> powers(measured.size());
-    std::ranges::transform(measured, powers.begin(), [](Complex value) { return std::norm(value); });
-    std::ranges::copy(powers, samples.real.begin());
-    // Noise added to S adds noise to |S|^2 in proportion to |S|. The least gain stands for noise times noise.
-    const double least_gain = std::max(quantile(powers, 0.5), 1e-30);
-    for (const double power : samples.real)
-      options.noise_gain.push_back(static_cast<float>(std::max(power, least_gain)));
-  }
-  searches_[sweep].emplace(abscissa_, samples, view(remainder_real_, remainder_imaginary_, sweep), std::move(options));
-}
-
-bool Batch::run_round() {
-  for_each_sweep([&](std::size_t i) { searches_[i]->plan_round(); });
-  std::vector<kernels::ModalWindow> windows;
-  std::vector<Pole> poles;
-  std::vector<std::pair<std::size_t, std::size_t>> starts;
-  for (std::size_t i = 0; i < size(); ++i) {
-    starts.emplace_back(windows.size(), poles.size());
-    for (const Group& group : searches_[i]->groups()) {
-      kernels::ModalWindow& window = windows.emplace_back(group.window);
-      window.sweep = static_cast<int>(i);
-      window.first_pole = static_cast<int>(poles.size());
-      for (const std::size_t member : group.members) poles.push_back(searches_[i]->modes()[member].pole());
-    }
-  }
-  if (windows.empty()) return false;
-  // A group that needs more steps comes back in the next round. The last step left is a tenth of an uncertainty.
-  const kernels::ModalFitLimits limits{
-      .iterations = 24, .chi_squared_step = 0.01, .least_significance = least_significance(abscissa_.size())};
-  const kernels::ModalFitResult result =
-      engine_.backend().fit_modes({abscissa_, remainder_real_, remainder_imaginary_, windows, poles, limits});
-  for_each_sweep([&](std::size_t i) {
-    searches_[i]->accept(std::span(result.windows).subspan(starts[i].first),
-                         std::span(result.poles).subspan(starts[i].second));
+      sweeps_(input.sweeps.size()),
+      traces_(size()) {
+  const std::size_t points = input.frequencies_hz.size();
+  for_each_index(size(), engine, [&](std::size_t i) {
+    const auto part = [&](std::span<double> all) { return all.empty() ? all : all.subspan(i * points, points); };
+    traces_[i] = sweeps_[i]
+                     .emplace(input.frequencies_hz, input.sweeps[i], Samples{part(real_), part(imaginary_)},
+                              input.reversed, settings.delay_s)
+                     .trace();
   });
-  return true;
+}
+
+void Batch::advance(const Stretch& stretch) {
+  const std::span<const double> abscissa = traces_.front().abscissa;
+  samples_done_ += sample_at(abscissa, stretch.core_stop) - sample_at(abscissa, stretch.core_start);
+}
+
+void Batch::report() const {
+  progress_(std::min(1.0, static_cast<double>(samples_done_) / static_cast<double>(steps_of_progress * real_.size())));
+}
+
+void Batch::fit_sweeps(std::span<const std::size_t> which, bool counts_as_progress) {
+  const auto reporter = [&] { report(); };
+  std::vector<std::vector<Stretch>> starts(which.size());
+  for_each_index(
+      which.size(), engine_,
+      [&](std::size_t i) {
+        sweeps_[which[i]]->stretches.clear();
+        starts[i] = first_stretches(traces_[which[i]], which[i]);
+      },
+      reporter);
+  std::vector<Stretch> all = flattened(std::move(starts));
+  in_chunks(all, [&](std::span<Stretch> chunk) {
+    std::vector<std::vector<Stretch>> parts(chunk.size());
+    for_each_index(
+        chunk.size(), engine_,
+        [&](std::size_t i) {
+          parts[i] = searched(chunk[i], traces_[chunk[i].sweep]);
+          if (counts_as_progress) advance(chunk[i]);
+        },
+        reporter);
+    std::vector<Stretch> found = flattened(std::move(parts));
+    polish(found, {{real_, imaginary_}, traces_}, polish_, engine_);
+    for (Stretch& stretch : found) {
+      if (counts_as_progress) advance(stretch);
+      sweeps_[stretch.sweep]->stretches.push_back(std::move(stretch));
+    }
+    report();
+  });
+}
+
+void Batch::fit() {
+  constexpr int most_refits = 4;
+  std::vector<std::size_t> which(size());
+  std::iota(which.begin(), which.end(), 0);
+  fit_sweeps(which, true);
+  for (int refit = 0; refit < most_refits && !which.empty(); ++refit) {
+    std::vector<char> changed(size());
+    for_each_index(which.size(), engine_,
+                   [&](std::size_t i) { changed[which[i]] = static_cast<char>(sweeps_[which[i]]->refine_cables()); });
+    std::erase_if(which, [&](std::size_t sweep) { return changed[sweep] == 0; });
+    fit_sweeps(which, false);
+  }
+  for (std::size_t i = 0; i < size(); ++i) {
+    std::vector<Stretch>& stretches = sweeps_[i]->stretches;
+    for (std::size_t k = 1; k < stretches.size(); ++k) settle_border(stretches[k - 1], stretches[k], traces_[i]);
+  }
+}
+
+void Batch::check() {
+  std::vector<Stretch> all;
+  for (const std::optional<SweepFit>& sweep : sweeps_) std::ranges::copy(sweep->stretches, std::back_inserter(all));
+  in_chunks(all, [&](std::span<Stretch> chunk) {
+    for_each_index(
+        chunk.size(), engine_,
+        [&](std::size_t i) {
+          if (!chunk[i].model.poles.empty()) chunk[i] = varied(chunk[i], traces_[chunk[i].sweep]);
+          advance(chunk[i]);
+        },
+        [&] { report(); });
+    polish(chunk, {{real_, imaginary_}, traces_}, Polish::as_given, engine_);
+  });
+  for (Stretch& stretch : all) sweeps_[stretch.sweep]->checks.push_back(std::move(stretch));
+}
+
+bool has_reversed_phase(const BatchInput& input, const ModesSettings& settings, Engine& engine) {
+  constexpr std::size_t most_sweeps = 4;
+  constexpr double clear_sigmas = 8;
+  BatchInput some{input.frequencies_hz, input.sweeps};
+  some.sweeps.resize(std::min(most_sweeps, some.sweeps.size()));
+  std::vector<double> real(input.frequencies_hz.size());
+  std::vector<double> imaginary(real.size());
+  double score = 0;
+  for (const auto sweep : some.sweeps) {
+    std::ranges::transform(sweep, real.begin(), [](auto value) { return value.real(); });
+    std::ranges::transform(sweep, imaginary.begin(), [](auto value) { return value.imag(); });
+    score += causality(input.frequencies_hz, {real, imaginary}) / std::sqrt(static_cast<double>(some.sweeps.size()));
+    if (std::abs(score) > clear_sigmas) return score < 0;
+  }
+  // A narrow span shows too little of the ringing, so the fit decides.
+  const auto cost = [&](bool reversed) {
+    some.reversed = reversed;
+    Batch batch(some, settings, engine, [](double /*part*/) {});
+    batch.fit();
+    double sum = 0;
+    for (std::size_t i = 0; i < batch.size(); ++i) sum += batch.sweep(i).cost();
+    return sum;
+  };
+  return cost(true) + 2 < cost(false);
 }
 
 }  // namespace cavistat::modal

@@ -5,7 +5,7 @@
 #include <numeric>
 #include <unsupported/Eigen/FFT>
 
-#include "cavistat/analysis/modes/pole_sum.hpp"
+#include "cavistat/analysis/modes/vector_fit.hpp"
 #include "cavistat/physics/constants.hpp"
 
 namespace cavistat::modal {
@@ -61,6 +61,42 @@ class Profile {
     return time_s(static_cast<double>(start) - 0.5);
   }
 
+  [[nodiscard]] double causality() const {
+    const long peak = std::ranges::max_element(power_) - power_.begin();
+    const double floor = 4 * lower_quartile() + 1e-12 * at(peak);
+    // The best of several reaches, as the decay may take any part of the period.
+    double sum = 0;
+    double clearest = 0;
+    for (long distance = 1; distance * resolution_ < size() / 2; ++distance) {
+      sum += std::log((floor + at(peak + distance * resolution_)) / (floor + at(peak - distance * resolution_)));
+      const double score = sum / (2 * std::sqrt(static_cast<double>(distance)));
+      if (std::abs(score) > std::abs(clearest)) clearest = score;
+    }
+    return std::isfinite(clearest) ? clearest : 0;
+  }
+
+  /// Of the highest spike that is clear of delay zero, between minus and plus half the period.
+  [[nodiscard]] std::optional<double> spike_s() const {
+    constexpr double above_both_sides = 30;
+    constexpr long nearest = 3;
+    constexpr long farthest = 9;
+    if (size() < 4 * farthest * resolution_) return std::nullopt;
+    std::optional<long> best;
+    std::vector<double> side;
+    const auto level_beside = [&](long bin, long direction) {
+      side.clear();
+      for (long i = nearest; i <= farthest; ++i) side.push_back(at(bin + direction * i * resolution_));
+      return quantile(side, 0.5);
+    };
+    const double least = above_both_sides * lower_quartile();
+    for (long bin = 2 * resolution_; bin <= size() - 2 * resolution_; ++bin) {
+      if (!(at(bin) > (best ? at(*best) : least)) || at(bin) < at(bin - 1) || at(bin) < at(bin + 1)) continue;
+      if (at(bin) > above_both_sides * std::max(level_beside(bin, -1), level_beside(bin, 1))) best = bin;
+    }
+    if (!best) return std::nullopt;
+    return (summit(*best) - static_cast<double>(*best > size() / 2 ? size() : 0)) * bin_s_;
+  }
+
  private:
   [[nodiscard]] long size() const { return static_cast<long>(power_.size()); }
   [[nodiscard]] double at(long bin) const { return power_[(bin + size()) % size()]; }
@@ -104,7 +140,7 @@ struct Thinned {
   std::vector<double> imaginary;
 
   Thinned(std::span<const double> all_hz, Samples samples) {
-    constexpr std::size_t count = 256;
+    const std::size_t count = std::min<std::size_t>(256, all_hz.size());
     for (std::size_t i = 0; i < count; ++i) {
       const std::size_t sample = i * (all_hz.size() - 1) / (count - 1);
       frequencies_hz.push_back(all_hz[sample]);
@@ -159,6 +195,95 @@ std::optional<double> flattest_delay_s(std::span<const double> frequencies_hz, S
   };
   if (!(least_cost < most_part_of_power * (power(sweep.real) + power(sweep.imaginary)))) return std::nullopt;
   return steps * step_s;
+}
+
+std::optional<double> delay_under_few_poles_s(std::span<const double> frequencies_hz, Samples samples) {
+  constexpr std::size_t most_poles = 3;
+  constexpr double most_part_left = 0.02;
+  Thinned sweep(frequencies_hz, samples);
+  const Trace trace{sweep.frequencies_hz, {sweep.real, sweep.imaginary}, {}};
+  const auto squares_left = [](const Trace& turned, const Model& model) {
+    double squares = 0;
+    for (std::size_t i = 0; i < turned.size(); ++i)
+      squares += std::norm(turned.samples[i] - model.at(turned.abscissa[i]));
+    return squares;
+  };
+  const double variation = squares_left(trace, VectorFit(trace).with_poles({}, 1).model);
+  double roughness = 0;
+  for (std::size_t i = 2; i < trace.size(); ++i)
+    roughness += std::norm(trace.samples[i] - 2.0 * trace.samples[i - 1] + trace.samples[i - 2]);
+  if (!(roughness < variation)) return std::nullopt;
+
+  const double noise = roughness / 4;
+  double least = most_part_left * variation + noise;
+  std::vector<Pole> best;
+  for (std::size_t count = 1; count <= most_poles && 8 * count < trace.size() && (best.empty() || least > noise);
+       ++count) {
+    // A further pole must help greatly, and be a resonance: a broad one could stand in for the delay.
+    if (!best.empty()) least /= 10;
+    const auto is_resonance = [&](const Pole& pole) {
+      return count == 1 ||
+             (std::abs(pole.centre - trace.middle()) < trace.span() / 2 && pole.half_width < trace.span() / 5);
+    };
+    for (const double cycles : {0.0, -0.25, -0.5, -0.75, -1.0, 0.25}) {
+      SampleCopy copy(trace.samples);
+      const Trace turned{trace.abscissa, copy.view(), {}};
+      remove_delay(turned.abscissa, cycles / trace.span(), turned.samples);
+      const VectorFit fitter(turned);
+      std::vector<Pole> poles;
+      for (std::size_t k = 0; k < count; ++k)
+        poles.push_back({trace.abscissa[(2 * k + 1) * trace.size() / (2 * count)], trace.span() / 10});
+      for (int step = 0; step < 3; ++step) poles = fitter.relocated(poles, 2);
+      const Model model = fitter.with_poles(poles, 2).model;
+      const double squares = squares_left(turned, model);
+      if (!(squares < least) || !std::ranges::all_of(poles, is_resonance)) continue;
+      least = squares;
+      best = model.poles;
+      for (Pole& pole : best) remove_delay(trace.abscissa, -cycles / trace.span(), pole);
+    }
+  }
+  return best.empty() ? std::nullopt : flattest_delay_s(frequencies_hz, samples, best);
+}
+
+void Echo::add_to(std::span<const double> frequencies_hz, Samples samples, double factor) const {
+  const double middle_hz = middle(frequencies_hz);
+  for (std::size_t i = 0; i < frequencies_hz.size(); ++i) {
+    const double place = (frequencies_hz[i] - middle_hz) / (frequencies_hz.back() - frequencies_hz.front());
+    const Complex value =
+        factor * (amplitude + slope * place) * std::polar(1.0, -2 * pi * (frequencies_hz[i] - middle_hz) * delay_s);
+    samples.real[i] += value.real();
+    if (!samples.is_real()) samples.imaginary[i] += value.imag();
+  }
+}
+
+std::optional<Echo> strongest_echo(std::span<const double> frequencies_hz, Samples samples) {
+  const std::optional<double> spike_s = Profile(frequencies_hz, samples).spike_s();
+  if (!spike_s) return std::nullopt;
+  const double middle_hz = middle(frequencies_hz);
+  const double span_hz = frequencies_hz.back() - frequencies_hz.front();
+  const auto echo_at = [&](double cycles) {
+    Echo echo{*spike_s + cycles / span_hz, {}, {}};
+    for (std::size_t i = 0; i < frequencies_hz.size(); ++i) {
+      const double offset_hz = frequencies_hz[i] - middle_hz;
+      // By the trapezoidal rule, which serves a segmented sweep too.
+      const double weight = (frequencies_hz[std::min(i + 1, frequencies_hz.size() - 1)] -
+                             frequencies_hz[i - std::min<std::size_t>(i, 1)]) /
+                            (2 * span_hz);
+      // A real ripple has half its amplitude at the opposite delay.
+      const Complex turned =
+          samples[i] * std::polar((samples.is_real() ? 2 : 1) * weight, 2 * pi * offset_hz * echo.delay_s);
+      echo.amplitude += turned;
+      echo.slope += 12 * offset_hz / span_hz * turned;
+    }
+    return echo;
+  };
+  constexpr int precision_bits = 10;
+  const auto cost = [&](double cycles) { return -std::norm(echo_at(cycles).amplitude); };
+  return echo_at(boost::math::tools::brent_find_minima(cost, -0.3, 0.3, precision_bits).first);
+}
+
+double causality(std::span<const double> frequencies_hz, Samples samples) {
+  return Profile(frequencies_hz, samples).causality();
 }
 
 void remove_delay(std::span<const double> frequencies_hz, double delay_s, Samples samples) {

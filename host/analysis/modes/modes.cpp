@@ -3,18 +3,21 @@
 #include <fmt/core.h>
 
 #include "cavistat/analysis/modes/batch.hpp"
+#include "cavistat/analysis/modes/comparison.hpp"
+#include "cavistat/analysis/modes/crowding.hpp"
+#include "cavistat/analysis/modes/input.hpp"
+#include "cavistat/analysis/modes/parallel.hpp"
 #include "cavistat/analysis/modes/tables.hpp"
 #include "cavistat/analysis/run_record.hpp"
 #include "cavistat/core/error.hpp"
-#include "cavistat/core/quantity.hpp"
 
 namespace cavistat {
 namespace {
 
 using modal::Batch;
 
-/// Sweeps are searched this many samples at a time, which takes about 40 bytes for each.
-constexpr std::size_t samples_per_batch = std::size_t{1} << 22;
+/// Sweeps are searched this many samples at a time, and take about 60 bytes for each, or 200 among crowded modes.
+constexpr std::size_t samples_per_batch = std::size_t{1} << 20;
 
 std::string name_of(ResonanceType type) {
   return type == ResonanceType::reflection ? "reflection" : type == ResonanceType::notch ? "notch" : "transmission";
@@ -28,92 +31,34 @@ ModeFit chosen_fit(const RunHeader& header, const ModesSettings& settings) {
     throw InputError(header.name, "the complex fit needs phase, and this run holds magnitudes only; use --fit power");
   }
   if (!(settings.thru_magnitude > 0)) throw UsageError("--thru: must be positive");
+  if (!(settings.volume_m3.value_or(1) > 0 && settings.wall_area_m2.value_or(1) > 0))
+    throw UsageError("the cavity's size must be positive");
+  if (!(settings.conductivity_s_m > 0)) throw UsageError("--conductivity: must be positive");
+  for (const auto& [first_m, second_m] : settings.apertures_m) {
+    if (!(first_m > 0 && second_m > 0)) throw UsageError("--aperture: both sides must be positive");
+  }
   return settings.fit.value_or(header.has_phase ? ModeFit::complex : ModeFit::power);
 }
 
-/// The positive frequencies of the run that lie in the band.
-std::span<const double> chosen_frequencies(const RunHeader& header, const std::optional<FrequencyBand>& band) {
-  const std::vector<double>& axis = header.axis;
-  auto first = std::ranges::upper_bound(axis, 0.0);
-  auto end = axis.end();
-  if (band) {
-    if (!(band->stop_hz > band->start_hz)) throw UsageError("--band: it must stop above its start");
-    first = std::max(first, std::ranges::lower_bound(axis, band->start_hz));
-    end = std::max(first, std::ranges::upper_bound(axis, band->stop_hz));
-  }
-  std::size_t distinct = 0;
-  for (auto point = first; point != end; ++point) distinct += point == first || *point != *(point - 1) ? 1 : 0;
-  if (distinct < modal::least_sweep_samples) {
-    throw InputError(
-        header.name,
-        fmt::format("a fit needs at least {} points, and {} has {}; the sweep runs from {} to {}",
-                    modal::least_sweep_samples, band ? "--band" : "the sweep", distinct,
-                    format_quantity(axis.front(), Unit::hertz), format_quantity(axis.back(), Unit::hertz)));
-  }
-  return {first, end};
-}
-
-void require_finite(const Run& run, const Band& band, std::span<const double> frequencies_hz) {
-  for (std::size_t position = 0; position < band.positions; ++position) {
-    const auto sweep = band.sweep(position);
-    const auto bad = std::ranges::find_if(sweep, [](auto value) { return !std::isfinite(std::norm(value)); });
-    if (bad == sweep.end()) continue;
-    throw InputError(run.header().positions[position],
-                     fmt::format("the sample at {} is not a finite number",
-                                 format_quantity(frequencies_hz[bad - sweep.begin()], Unit::hertz)));
-  }
-}
-
-struct Sweeps {
-  std::vector<double> frequencies_hz;  ///< strictly ascending
-  Band band;
-};
-
-/// The segments of a sweep often share their end points. Each is kept once, as the mean of its samples.
-Sweeps without_repeats(std::span<const double> frequencies_hz, const Band& band) {
-  Sweeps sweeps{{}, band};
-  std::ranges::unique_copy(frequencies_hz, std::back_inserter(sweeps.frequencies_hz));
-  const std::size_t points = sweeps.frequencies_hz.size();
-  if (points == band.points) return sweeps;
-  const auto merged = std::make_shared<std::vector<std::complex<float>>>();
-  for (std::size_t position = 0; position < band.positions; ++position) {
-    float repeats = 0;
-    for (std::size_t i = 0; i < band.points; ++i) {
-      if (i == 0 || frequencies_hz[i] != frequencies_hz[i - 1]) {
-        merged->emplace_back();
-        repeats = 0;
-      }
-      merged->back() += (band.sweep(position)[i] - merged->back()) / ++repeats;
-    }
-  }
-  sweeps.band = {merged->data(), band.positions, points, points, merged};
-  return sweeps;
-}
-
-Sweeps chosen_sweeps(const Run& run, Parameter parameter, const std::optional<FrequencyBand>& limits) {
-  const std::span<const double> frequencies_hz = chosen_frequencies(run.header(), limits);
-  const Band band = run.band(parameter, frequencies_hz.data() - run.header().axis.data(), frequencies_hz.size());
-  require_finite(run, band, frequencies_hz);
-  return without_repeats(frequencies_hz, band);
-}
-
 /// A file of plain columns does not say which parameter it holds, so the shape of the resonances decides.
-std::optional<ResonanceType> apparent_type(const Batch& batch, Parameter parameter) {
-  for (std::size_t i = 0; i < batch.size(); ++i) {
-    if (const std::optional<bool> peaks = modal::has_peaks(batch.sweep(i))) {
-      if (*peaks) return ResonanceType::transmission;
-      return parameter.is_reflection() ? ResonanceType::reflection : ResonanceType::notch;
-    }
+std::optional<ResonanceType> apparent_type(std::span<const std::vector<modal::Mode>> sweeps,
+                                           const ModesSettings& used) {
+  double votes = 0;
+  for (const std::vector<modal::Mode>& modes : sweeps) {
+    const double own = modal::peak_votes(modes, used.fit == ModeFit::power);
+    if (own != 0) votes += std::copysign(1.0, own);
   }
-  return std::nullopt;
+  if (std::ranges::all_of(sweeps, [](const auto& modes) { return modes.empty(); })) return std::nullopt;
+  if (votes > 0) return ResonanceType::transmission;
+  return used.parameter->is_reflection() ? ResonanceType::reflection : ResonanceType::notch;
 }
 
 Table curve(std::span<const double> frequencies_hz, std::span<const std::complex<float>> measured,
-            const modal::Search& sweep) {
+            const modal::SweepFit& sweep) {
   const auto decibels = [](double magnitude) { return magnitude > 0 ? 20 * std::log10(magnitude) : no_value; };
   std::vector<double> measured_db(measured.size());
   std::ranges::transform(measured, measured_db.begin(), [&](auto value) { return decibels(std::abs(value)); });
-  std::vector<double> fitted_db = modal::fitted_magnitudes(sweep);
+  std::vector<double> fitted_db = sweep.fitted_magnitudes();
   std::ranges::transform(fitted_db, fitted_db.begin(), decibels);
   Table table("curve");
   table.add("frequency_hz", "Hz", std::vector(frequencies_hz.begin(), frequencies_hz.end()));
@@ -123,9 +68,28 @@ Table curve(std::span<const double> frequencies_hz, std::span<const std::complex
   return table;
 }
 
-void record_settings(const ModesSettings& used, Table& table) {
+Table shaded_bands(std::span<const FrequencyBand> bands) {
+  std::vector<double> starts_hz;
+  std::vector<double> stops_hz;
+  for (const FrequencyBand& band : bands) {
+    starts_hz.push_back(band.start_hz);
+    stops_hz.push_back(band.stop_hz);
+  }
+  Table table("overmoded");
+  table.add("start_hz", "Hz", std::move(starts_hz));
+  table.add("stop_hz", "Hz", std::move(stops_hz));
+  table.only_for_plots = true;
+  return table;
+}
+
+void record_settings(const ModesSettings& used, bool reversed, Table& table) {
   table.set("parameter", used.parameter->name());
   table.set("fit", std::string(used.fit == ModeFit::complex ? "complex" : "power"));
+  if (used.fit == ModeFit::complex) table.set("phase_reversed", reversed);
+  if (reversed) {
+    table.notes.emplace_back(
+        "the phase has the reversed sign (time as exp(-j w t)), so the complex conjugate was fitted");
+  }
   table.set("band_hz", std::vector{used.band->start_hz, used.band->stop_hz});
   if (used.delay_s && used.fit == ModeFit::complex) table.set("delay_s", *used.delay_s);
   if (used.fit == ModeFit::power) table.set("interference", used.interference);
@@ -148,39 +112,67 @@ void record_settings(const ModesSettings& used, Table& table) {
   }
 }
 
+/// Reads off the results of a batch. The first resonances of a run settle their type, if that is open.
+void describe_batch(const Batch& batch, ModesSettings& used, const Engine& engine,
+                    std::span<modal::PositionResult> results) {
+  std::vector<std::vector<modal::Mode>> found(batch.size());
+  modal::for_each_index(batch.size(), engine, [&](std::size_t i) { found[i] = modal::cavity_modes(batch.sweep(i)); });
+  if (!used.type) used.type = apparent_type(found, used);
+  modal::for_each_index(batch.size(), engine, [&](std::size_t i) {
+    const modal::SweepFit& sweep = batch.sweep(i);
+    modal::PositionResult& result = results[i];
+    result.overmoded = modal::overmoded_bands(sweep, found[i]);
+    result.resonances = modal::resonances(found[i], sweep.trace(), result.overmoded, used);
+    result.delay_s = used.fit == ModeFit::complex ? sweep.delay_s() : no_value;
+    result.noise_rms = sweep.noise_rms();
+    result.misfit_db = sweep.median_misfit_db();
+    for (const modal::Stretch& stretch : sweep.stretches)
+      result.poles +=
+          std::ranges::count_if(stretch.model.poles, [&](const modal::Pole& pole) { return stretch.owns(pole); });
+  });
+}
+
 }  // namespace
 
 Table modes(const Run& run, const ModesSettings& settings, Engine& engine) {
-  const RunHeader& header = run.header();
+  Table table("modes");
   ModesSettings used = settings;
-  used.fit = chosen_fit(header, settings);
-  if (!used.parameter) used.parameter = header.has(s11) || header.parameters.empty() ? s11 : header.parameters.front();
-  run.require(*used.parameter);
-  const Sweeps sweeps = chosen_sweeps(run, *used.parameter, settings.band);
+  used.fit = chosen_fit(run.header(), settings);
+  record_run(run, table);
+  used.parameter = modal::chosen_parameter(run, settings.parameter, table);
+  const modal::Sweeps sweeps = modal::chosen_sweeps(run, *used.parameter, settings.band);
   const std::vector<double>& frequencies_hz = sweeps.frequencies_hz;
   const Band& band = sweeps.band;
   used.band = {frequencies_hz.front(), frequencies_hz.back()};
 
-  Table table("modes");
-  record_run(run, table);
   std::vector<modal::PositionResult> positions(run.positions());
-  const std::size_t per_batch = std::max<std::size_t>(1, samples_per_batch / frequencies_hz.size());
+  for (std::size_t i = 0; i < positions.size(); ++i) positions[i].name = run.header().positions[i];
+  const std::size_t points = frequencies_hz.size();
+  const std::size_t total = positions.size() * points;
+  const std::size_t per_batch = std::max<std::size_t>(1, samples_per_batch / points);
+  modal::BatchInput input{frequencies_hz, {}};
   for (std::size_t first = 0; first < positions.size(); first += per_batch) {
-    engine.report_progress("fitting", first, positions.size());
-    const Batch batch(band, first, std::min(per_batch, positions.size() - first), frequencies_hz, used, engine);
-    if (!used.type) used.type = apparent_type(batch, *used.parameter);
-    batch.for_each_sweep([&](std::size_t i) {
-      const modal::Search& sweep = batch.sweep(i);
-      positions[first + i] = {
-          header.positions[first + i], modal::resonances(sweep, used.type.value_or(ResonanceType::reflection), used),
-          used.fit == ModeFit::complex ? sweep.delay_s() : no_value, sweep.noise_rms(), sweep.is_cluttered()};
-    });
-    if (first == 0 && settings.keep_curve)
-      table.details.push_back(curve(frequencies_hz, band.sweep(0), batch.sweep(0)));
+    const std::size_t count = std::min(per_batch, positions.size() - first);
+    const auto progress = [&](double part) {
+      engine.report_progress(
+          "fitting", first * points + static_cast<std::size_t>(part * static_cast<double>(count * points)), total);
+    };
+    progress(0);
+    input.sweeps.clear();
+    for (std::size_t i = first; i < first + count; ++i) input.sweeps.push_back(band.sweep(i));
+    if (first == 0 && used.fit == ModeFit::complex) input.reversed = modal::has_reversed_phase(input, used, engine);
+    Batch batch(input, used, engine, progress);
+    batch.fit();
+    batch.check();
+    describe_batch(batch, used, engine, std::span(positions).subspan(first, count));
+    if (first > 0 || !settings.keep_curve) continue;
+    table.details.push_back(curve(frequencies_hz, band.sweep(0), batch.sweep(0)));
+    table.details.push_back(shaded_bands(positions.front().overmoded));
   }
-  engine.report_progress("fitting", positions.size(), positions.size());
+  engine.report_progress("fitting", total, total);
   modal::tabulate(positions, *used.band, table);
-  record_settings(used, table);
+  record_settings(used, input.reversed, table);
+  if (used.volume_m3) modal::add_comparison(run, used, engine, table);
   engine.record_backend(table);
   return table;
 }

@@ -1,12 +1,10 @@
-// What a fitted pole means: frequency, loaded and unloaded Q, and how far to trust them.
-//
-// Complex samples are S, and real samples are |S|^2; the abscissa is the frequency.
+// What a mode's pole means: frequency, loaded and unloaded Q, and how far to trust them.
 #pragma once
 
 #include <string_view>
 
 #include "cavistat/analysis/modes.hpp"
-#include "cavistat/analysis/modes/search.hpp"
+#include "cavistat/analysis/modes/selection.hpp"
 
 namespace cavistat::modal {
 
@@ -21,18 +19,18 @@ struct Resonance {
   Estimate unloaded_q;
   Estimate coupling;
   double snr_db = no_value;
+  double misfit = no_value;  ///< what the model leaves round it beyond noise, as an rms part of its height
   std::string_view status;
 
+  [[nodiscard]] bool is_overmoded() const { return status == "overmoded"; }
   [[nodiscard]] double width_hz() const { return frequency_hz.value / loaded_q.value; }
 };
 
-/// Whether the resonances rise from their background, rather than dip into it. Unset if there are none.
-std::optional<bool> has_peaks(const Search& sweep);
+/// Positive if the modes rise from their background, negative if they dip into it, and zero if there are none.
+double peak_votes(std::span<const Mode> modes, bool real_samples);
 
-/// Leaves out the poles that only describe the background.
-std::vector<Resonance> resonances(const Search& sweep, ResonanceType type, const ModesSettings& settings);
-
-/// |S| of the model at each sample, or no value outside every window.
-std::vector<double> fitted_magnitudes(const Search& sweep);
+/// One for each mode. The settings name the fit and the type of resonance.
+std::vector<Resonance> resonances(std::span<const Mode> modes, const Trace& whole,
+                                  std::span<const FrequencyBand> overmoded, const ModesSettings& settings);
 
 }  // namespace cavistat::modal

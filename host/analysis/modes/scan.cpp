@@ -4,6 +4,8 @@
 #include <map>
 #include <numbers>
 
+#include "cavistat/analysis/modes/wide_loops.hpp"
+
 namespace cavistat::modal {
 namespace {
 
@@ -13,7 +15,7 @@ struct Filter {
   std::array<float, filter_taps> real{};
   std::array<float, filter_taps> imag{};
 
-  [[nodiscard]] float power(const float* x_re, const float* x_im) const {
+  [[nodiscard, gnu::always_inline]] float power(const float* x_re, const float* x_im) const {
     float sum_re = 0;
     float sum_im = 0;
     for (std::size_t tap = 0; tap < filter_taps; ++tap) {
@@ -24,10 +26,8 @@ struct Filter {
   }
 };
 
-/// Of unit energy, for a pole at one of the taps. Off-centre ones serve the ends of the sweep.
-Filter matched_filter(std::size_t pole_tap) {
-  std::array<Complex, filter_taps> taps;
-  for (std::size_t tap = 0; tap < filter_taps; ++tap) taps[tap] = 1.0 / Complex(1.0 * tap - 1.0 * pole_tap, -1);
+/// Of unit energy, and blind to a quadratic.
+Filter filter_of(std::array<Complex, filter_taps> taps) {
   for (std::size_t degree = 0; degree <= 2; ++degree) {
     const auto orthogonal_polynomial = [&](std::size_t tap) {
       const double x = 1.0 * tap - middle_tap;
@@ -51,6 +51,27 @@ Filter matched_filter(std::size_t pole_tap) {
   return filter;
 }
 
+/// For a pole at one of the taps. Off-centre ones serve the ends of the sweep.
+Filter matched_filter(std::size_t pole_tap) {
+  std::array<Complex, filter_taps> taps;
+  for (std::size_t tap = 0; tap < filter_taps; ++tap) taps[tap] = 1.0 / Complex(1.0 * tap - 1.0 * pole_tap, -1);
+  return filter_of(taps);
+}
+
+/// Passes negative delays alone, where no resonance has any energy.
+const Filter& acausal_filter() {
+  static const Filter filter = [] {
+    constexpr double radians_per_tap = 1.3;
+    std::array<Complex, filter_taps> taps;
+    for (std::size_t tap = 0; tap < filter_taps; ++tap) {
+      const double taper = std::sin(std::numbers::pi * (1.0 * tap + 1) / (filter_taps + 1));
+      taps[tap] = std::polar(taper * taper, radians_per_tap * static_cast<double>(tap));
+    }
+    return filter_of(taps);
+  }();
+  return filter;
+}
+
 const std::array<Filter, filter_taps>& filters() {
   static const auto bank = [] {
     std::array<Filter, filter_taps> made;
@@ -58,6 +79,12 @@ const std::array<Filter, filter_taps>& filters() {
     return made;
   }();
   return bank;
+}
+
+CAVISTAT_WIDE_LOOPS void filter_each_place(Filter filter, const float* real, const float* imag,
+                                           std::span<float> powers) {
+#pragma omp simd
+  for (std::size_t i = 0; i < powers.size(); ++i) powers[i] = filter.power(real + i, imag + i);
 }
 
 /// The samples at one scale.
@@ -80,10 +107,7 @@ struct Level {
   [[nodiscard]] std::vector<float> scores() const {
     const std::size_t last_start = real.size() - filter_taps;
     std::vector<float> result(real.size());
-    const Filter centred = filters()[middle_tap];
-    float* inner = result.data() + middle_tap;
-#pragma omp simd
-    for (std::size_t i = 0; i <= last_start; ++i) inner[i] = centred.power(real.data() + i, imag.data() + i);
+    filter_each_place(filters()[middle_tap], real.data(), imag.data(), {&result[middle_tap], last_start + 1});
     for (std::size_t tap = 0; tap < middle_tap; ++tap) {
       const std::size_t mirrored = filter_taps - 1 - tap;
       result[tap] = filters()[tap].power(real.data(), imag.data());
@@ -92,32 +116,26 @@ struct Level {
     for (std::size_t i = 0; i < result.size(); ++i) result[i] /= noise[i];
     return result;
   }
+
+  /// The median output of the acausal filter, over that for white noise. Zero if the level is too short to tell.
+  [[nodiscard]] double clutter() const {
+    constexpr std::size_t least_places = 16;
+    constexpr std::size_t most_places = 96;
+    const std::size_t places = real.size() - filter_taps + 1;
+    if (places < least_places) return 0;
+    const Filter& filter = acausal_filter();
+    std::vector<float> some;
+    for (std::size_t i = 0; i < places; i += 2 + places / most_places)
+      some.push_back(filter.power(&real[i], &imag[i]) / noise[i + middle_tap]);
+    const double ratio = quantile(some, 0.5) / std::numbers::ln2;
+    const double by_chance = 1 + 7 / std::sqrt(static_cast<double>(some.size()));
+    return ratio > by_chance ? ratio : 1;
+  }
 };
 
-double mean_log_score(const std::vector<float>& scores) {
-  constexpr std::size_t enough = 64;
-  const std::size_t count = std::min(enough, scores.size());
-  double sum = 0;
-  for (std::size_t i = 0; i < count; ++i) sum += std::log1p(scores[i * scores.size() / count]);
-  return sum / static_cast<double>(count);
-}
-
-/// A level too short to tell takes that of the level before it.
-double clutter_of(const std::vector<float>& scores, double before) {
-  constexpr std::size_t least_scores = 128;
-  constexpr double beyond_chance = 1.5;
-  if (scores.size() < least_scores) return before;
-  std::vector<float> some;
-  for (std::size_t i = 0; i < scores.size(); i += 1 + scores.size() / (2 * least_scores)) some.push_back(scores[i]);
-  const double ratio = quantile(some, 0.5) / std::numbers::ln2;
-  return ratio > beyond_chance ? ratio : 1;
-}
-
 void append_peaks(std::span<const double> abscissa, const std::vector<float>& scores, std::size_t stride,
-                  double clutter, double least_score, std::vector<Candidate>& peaks) {
-  // Clutter may be crowded resonances, so the highest of it is worth a fit.
-  constexpr double above_clutter = 3;
-  const auto threshold = static_cast<float>(std::max(least_score, above_clutter * clutter));
+                  double least_score, std::vector<Candidate>& peaks) {
+  const auto threshold = static_cast<float>(least_score);
   for (std::size_t i = 0; i < scores.size(); ++i) {
     if (!(scores[i] > threshold) || (i > 0 && scores[i - 1] >= scores[i]) ||
         (i + 1 < scores.size() && scores[i + 1] > scores[i])) {
@@ -165,20 +183,33 @@ double Scan::clutter_at(double half_width_in_samples) const {
   return clutter.empty() ? 1 : clutter[std::min(level, clutter.size() - 1)];
 }
 
-Scan scan_for_resonances(std::span<const double> abscissa, Samples samples, std::span<const float> noise_power,
-                         double least_score) {
+Scan scan_for_resonances(const Trace& trace, std::span<const float> noise_power) {
+  const Samples& samples = trace.samples;
   Level level{{samples.real.begin(), samples.real.end()},
               {samples.imaginary.begin(), samples.imaginary.end()},
               {noise_power.begin(), noise_power.end()}};
   level.imag.resize(level.real.size());
   Scan scan;
+  std::vector<std::vector<float>> scores;
   for (; level.real.size() >= filter_taps; level.halve()) {
-    const std::vector<float> scores = level.scores();
-    scan.clutter.push_back(clutter_of(scores, scan.clutter.empty() ? 1 : scan.clutter.back()));
-    append_peaks(abscissa, scores, level.stride, scan.clutter.back(), least_score, scan.peaks);
-    scan.misfit += mean_log_score(scores);
+    scores.push_back(level.scores());
+    double clutter = level.clutter();
+    if (clutter == 0) clutter = scan.clutter.empty() ? 1 : scan.clutter.back();
+    if (samples.is_real()) {
+      // A power has no sense of time, so crowded resonances look like correlated noise. Only their size tells.
+      constexpr double largest_noise = 0.003;
+      const double most = std::pow(largest_noise * trace.largest, 2) / level.noise[level.noise.size() / 2];
+      clutter = std::clamp(most, 1.0, clutter);
+    }
+    scan.clutter.push_back(clutter);
   }
-  scan.misfit /= static_cast<double>(scan.clutter.size());
+  for (std::size_t i = 0; i < scores.size(); ++i) {
+    // A pole's filter reaches to half the delay of the acausal one, which is the next level's.
+    if (i + 1 < scores.size()) scan.clutter[i] = std::max(scan.clutter[i], scan.clutter[i + 1]);
+    // The filter gathers about half of what a fit does, and a score of 1 is a chi-squared of 2.
+    append_peaks(trace.abscissa, scores[i], std::size_t{1} << i, scan.clutter[i] * trace.least_chi_squared / 4,
+                 scan.peaks);
+  }
   return scan;
 }
 

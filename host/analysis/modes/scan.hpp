@@ -17,18 +17,14 @@ struct Candidate {
 
 struct Scan {
   std::vector<Candidate> peaks;  ///< of the filters' outputs
-  /// For each scale, how far the filter's usual output exceeds that of white noise: correlated noise, ripple, or
-  /// resonances too crowded to tell apart.
+  /// For each scale, how far the noise exceeds white noise, as it does after smoothing or with drift. It is measured at
+  /// negative delays, so resonances do not count, however crowded they are.
   std::vector<double> clutter;
-
-  /// The mean of log(1 + score) over all scales: about 0.6 for white noise.
-  double misfit = 0;
 
   [[nodiscard]] double clutter_at(double half_width_in_samples) const;
 };
 
-Scan scan_for_resonances(std::span<const double> abscissa, Samples samples, std::span<const float> noise_power,
-                         double least_score);
+Scan scan_for_resonances(const Trace& trace, std::span<const float> noise_power);
 
 /// Leaves out each peak that may be no more than the skirt of another.
 std::vector<Candidate> without_skirts(std::vector<Candidate> peaks);

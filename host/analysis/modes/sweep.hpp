@@ -1,4 +1,4 @@
-// What the steps of the search for resonances share: a view of samples, and a mode as it is known so far.
+// What the steps of the search for resonances share: views of samples, and the arithmetic of one pole.
 #pragma once
 
 #include <algorithm>
@@ -11,6 +11,8 @@
 
 namespace cavistat::modal {
 
+inline constexpr std::size_t least_sweep_samples = 16;
+
 using Complex = std::complex<double>;
 using kernels::Pole;
 
@@ -22,6 +24,19 @@ struct Samples {
   [[nodiscard]] Complex operator[](std::size_t i) const { return {real[i], is_real() ? 0.0 : imaginary[i]}; }
 };
 
+/// A copy of samples, to work on.
+struct SampleCopy {
+  std::vector<double> real;
+  std::vector<double> imaginary;
+
+  explicit SampleCopy(Samples samples)
+      : real(samples.real.begin(), samples.real.end()), imaginary(samples.imaginary.begin(), samples.imaginary.end()) {}
+  [[nodiscard]] Samples view() { return {real, imaginary}; }
+};
+
+inline Pole pole_at(Complex place, Complex strength = {}) {
+  return {place.real(), place.imag(), strength.real(), strength.imag()};
+}
 inline Complex position(const Pole& pole) { return {pole.centre, pole.half_width}; }
 inline Complex residue(const Pole& pole) { return {pole.residue_re, pole.residue_im}; }
 inline Complex term(const Pole& pole, Complex x) { return residue(pole) / (x - position(pole)); }
@@ -56,20 +71,28 @@ Value quantile(std::vector<Value>& values, double fraction) {
   return *rank;
 }
 
-struct Mode {
-  kernels::PoleFit fit;
-  kernels::ModalWindow window;  ///< of its latest fit
-  kernels::WindowFit window_fit;
-  double noise_variance = 0;  ///< of one real number, as it bears on this mode
-  double score = 0;           ///< with which it was first detected
-  int fits = 0;               ///< since its group last gained a member
-  int last_round = 0;         ///< in which it was fitted
-  bool moving = false;        ///< its latest fit ran out of steps, and had shifted it by a fair part of its width
-  bool stale = true;          ///< needs a new fit
+/// A sweep, or a part of one, as the fits see it. Complex samples are S without the cables' delay, and real samples are
+/// |S|^2.
+struct Trace {
+  std::span<const double> abscissa;
+  Samples samples;
+  std::span<const float> noise_gain;  ///< if not empty, what the noise power at each sample is proportional to
+  double largest = 0;                 ///< the largest magnitude in the whole sweep
+  double least_chi_squared = 0;       ///< the fall in chi-squared that a pole must bring
+  bool is_whole_sweep = true;         ///< or most of it
 
-  [[nodiscard]] const Pole& pole() const { return fit.pole; }
+  [[nodiscard]] std::size_t size() const { return abscissa.size(); }
+  [[nodiscard]] double middle() const { return (abscissa.front() + abscissa.back()) / 2; }
+  [[nodiscard]] double span() const { return abscissa.back() - abscissa.front(); }
+  [[nodiscard]] double step_near(double x) const { return step_at(abscissa, sample_at(abscissa, x)); }
+  /// How many real numbers a sample holds.
+  [[nodiscard]] int parts() const { return samples.is_real() ? 1 : 2; }
+
+  [[nodiscard]] Trace part(std::size_t first, std::size_t count) const {
+    const auto cut = [&](auto all) { return all.empty() ? all : all.subspan(first, count); };
+    return {cut(abscissa),     {cut(samples.real), cut(samples.imaginary)}, cut(noise_gain), largest,
+            least_chi_squared, is_whole_sweep && 2 * count > size()};
+  }
 };
-
-inline double centre_of(const Mode& mode) { return mode.pole().centre; }
 
 }  // namespace cavistat::modal

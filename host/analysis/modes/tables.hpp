@@ -12,7 +12,9 @@ struct PositionResult {
   std::vector<Resonance> resonances;  ///< in the order of frequency
   double delay_s = no_value;
   double noise_rms = no_value;
-  bool cluttered = false;
+  double misfit_db = no_value;
+  std::int64_t poles = 0;  ///< in the model, modes or not
+  std::vector<FrequencyBand> overmoded;
 };
 
 /// Adds the columns, the details "positions" and "summary", and notes and warnings on the whole.

@@ -9,28 +9,16 @@
 #include "tests/oracles/resonant_sweep.hpp"
 #include "tests/support/backends.hpp"
 #include "tests/support/errors.hpp"
+#include "tests/support/resonant_runs.hpp"
 
 namespace cavistat {
 namespace {
 
 using Complex = std::complex<double>;
 using oracle::ResonantSweep;
+using test::run_of;
 using testing::ElementsAre;
 using testing::HasSubstr;
-
-Run run_of(const std::vector<ResonantSweep>& sweeps, Parameter parameter = s11, bool has_phase = true) {
-  RunHeader header;
-  header.name = "cavity";
-  header.axis = sweeps[0].frequencies_hz;
-  header.parameters = {parameter};
-  header.has_phase = has_phase;
-  std::vector<std::vector<std::complex<float>>> samples(1);
-  for (const ResonantSweep& sweep : sweeps) {
-    header.positions.push_back(std::to_string(header.positions.size()));
-    for (const auto sample : sweep.as_floats()) samples[0].push_back(has_phase ? sample : std::abs(sample));
-  }
-  return {header, samples};
-}
 
 ResonantSweep sweep_of(const std::function<Complex(double)>& response, double noise, double delay_s = 0,
                        std::uint64_t seed = 1, int points = 401) {
@@ -85,14 +73,14 @@ struct Score {
     }
   }
 
-  void expect_good() {
+  void expect_good(double least_found, double most_q_error) {
     std::ranges::sort(q_errors);
     const double false_share = 1 - static_cast<double>(q_errors.size()) / reported;
     std::printf("found %.1f %% of %.0f, false %.2f %%, median error of Q %.2f %%\n", 100 * found / visible, visible,
                 100 * false_share, 100 * q_errors[q_errors.size() / 2]);
-    EXPECT_GE(found / visible, 0.9);
+    EXPECT_GE(found / visible, least_found);
     EXPECT_LT(false_share, 0.02);
-    EXPECT_LT(q_errors[q_errors.size() / 2], 0.02);
+    EXPECT_LT(q_errors[q_errors.size() / 2], most_q_error);
   }
 };
 
@@ -111,7 +99,8 @@ class ModesTest : public test::BackendTest {
                 testing::Pointwise(testing::DoubleNear(0.01), expected.numbers("q_loaded")));
   }
 
-  void expect_cavities_resolved(oracle::RandomCavity cavity, ModeFit fit) {
+  void expect_cavities_resolved(oracle::RandomCavity cavity, ModeFit fit, double least_found = 0.9,
+                                double most_q_error = 0.02) {
     const double noise = std::pow(10, -50.0 / 20);
     if (emulated()) {
       expect_same_as_cpu(cavity, fit, noise);
@@ -123,7 +112,7 @@ class ModesTest : public test::BackendTest {
       sweep.measure(13e-9, noise, cavity.seed);
       score.add(sweep, modes(run_of({sweep}, cavity.transmission ? s21 : s11), {.fit = fit}, engine()), noise);
     }
-    score.expect_good();
+    score.expect_good(least_found, most_q_error);
   }
 };
 
@@ -136,15 +125,28 @@ TEST_P(ModesTest, ResolvesClusteredModesInTransmission) {
 }
 TEST_P(ModesTest, ResolvesClusteredModesFromPower) { expect_cavities_resolved({}, ModeFit::power); }
 
+TEST_P(ModesTest, ResolvesModesThatOverlapByHalf) {
+  expect_cavities_resolved({.modal_overlap = 0.5, .poisson = false}, ModeFit::complex, 0.97);
+}
+TEST_P(ModesTest, ResolvesMostModesAtAnOverlapOfOne) {
+  if (emulated()) GTEST_SKIP() << "rounding sends the back ends different ways among modes that merge";
+  expect_cavities_resolved({.modal_overlap = 1, .poisson = false}, ModeFit::complex, 0.8, 0.05);
+}
+
 TEST_P(ModesTest, ResolvesModesThatAMatchedAntennaLoads) {
   expect_cavities_resolved({.modes = 50, .points = 5001, .modal_overlap = 0.3, .poisson = false, .outer_share = 0.85},
                            ModeFit::complex);
 }
 
 TEST_P(ModesTest, WarnsOfAnOverModedCavity) {
-  ResonantSweep sweep = oracle::random_cavity({.modes = 100, .points = 4001, .modal_overlap = 4, .transmission = true});
+  ResonantSweep sweep = oracle::random_cavity(
+      {.modes = 100, .points = emulated() ? 401 : 4001, .modal_overlap = 4, .transmission = true});
   sweep.measure(0, 1e-3, 1);
-  EXPECT_THAT(modes(run_of({sweep}, s21), {}, engine()).warnings, testing::Contains(HasSubstr("over-moded")));
+  const Table table = modes(run_of({sweep}, s21), {}, engine());
+  EXPECT_THAT(table.warnings, testing::Contains(HasSubstr("over-moded")));
+  EXPECT_THAT(table.texts("status"), testing::Each("overmoded"));
+  EXPECT_THAT(table.numbers("modal_overlap"), testing::Each(testing::IsNan()));
+  EXPECT_THAT(table.find_detail("summary")->numbers("modal_overlap"), testing::Each(testing::IsNan()));
 }
 
 TEST_P(ModesTest, FindsNothingInNoise) {
@@ -227,6 +229,7 @@ TEST_P(ModesTest, OverlappingModesKeepTheirUnloadedQ) {
 }
 
 TEST_P(ModesTest, UncertaintiesMatchTheScatter) {
+  if (emulated()) GTEST_SKIP() << "600 searches are too slow in emulation; kernels_modal_fit_test has the covariance";
   std::vector<ResonantSweep> sweeps;
   sweeps.reserve(300);
   for (int seed = 0; seed < 300; ++seed) sweeps.push_back(sweep_of(reflection(0.5), 0.01, 10e-9, seed));

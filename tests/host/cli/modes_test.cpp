@@ -71,6 +71,68 @@ TEST(ModesCommand, TheTwoFitsAgreeOnAMeasuredRoom) {
   EXPECT_LT(differences[differences.size() / 2], 0.02);
 }
 
+void expect_room_modes(const std::filesystem::path& sweep, const std::vector<std::pair<double, double>>& mhz_and_q) {
+  const test::ScratchFolder folder;
+  for (const char* band : {"1MHz:1GHz", "50MHz:120MHz", "80MHz:140MHz", "30MHz:200MHz"}) {
+    SCOPED_TRACE(band);
+    const test::Outcome outcome = modes({sweep, "--band", band, "--positions", folder / "positions.csv"});
+    EXPECT_LT((test::Outcome{0, test::read_file(folder / "positions.csv"), ""}.numbers("misfit_db").at(0)), 0.1);
+    const auto frequencies_hz = outcome.numbers("frequency_hz");
+    const auto qs = outcome.numbers("q_loaded");
+    const auto statuses = outcome.texts("status");
+    for (const auto& [mhz, q] : mhz_and_q) {
+      std::vector<std::string> matches;
+      for (std::size_t i = 0; i < qs.size(); ++i) {
+        if (std::abs(frequencies_hz[i] / 1e6 - mhz) < 0.1 * mhz / q && std::abs(qs[i] / q - 1) < 0.05)
+          matches.push_back(statuses[i]);
+      }
+      EXPECT_THAT(matches, ElementsAre("ok")) << mhz << " MHz";
+    }
+  }
+}
+
+// The values are those of scikit-rf's vector fitting.
+TEST(ModesCommand, FindsTheSameModesOfAMeasuredRoomInAnyBand) {
+  SKIP_WITHOUT_MEASURED_DATA();
+  expect_room_modes(test::measured_data() / "room/bicone/S11Data_4-25-23_10-500MHz_Pos1_10Avg.csv",
+                    {{87.95, 202}, {88.92, 61}, {104.64, 58}, {113.53, 119}, {114.95, 55}});
+}
+
+TEST(ModesCommand, WithholdsTheOverlapOfAnOverModedCavityAndComparesItsQ) {
+  const test::ScratchFolder folder;
+  ASSERT_EQ(test::run_program(
+                {"simulate", folder / "run", "--tau", "1.5us", "--volume", "80", "--positions", "4", "--points", "801"})
+                .status,
+            0);
+  const test::Outcome outcome = modes({folder / "run", "--dimensions", "4x4x5m", "--conductivity", "1e6",
+                                       "--comparison", folder / "q.csv", "--report", folder / "q.html"});
+  EXPECT_THAT(outcome.texts("status"), testing::Each("overmoded"));
+  EXPECT_THAT(outcome.err, testing::AllOf(HasSubstr("`decay`"), HasSubstr("searched S11")));
+  EXPECT_THAT(test::read_file(folder / "q.html"), HasSubstr("Modal, decay and predicted Q"));
+  const test::Outcome comparison{0, test::read_file(folder / "q.csv"), ""};
+  // 3 V / (2 A delta), with a skin depth of 15.9 um at 1 GHz; and 16 pi^2 V / lambda^3 for the antenna.
+  const double walls_q = 3 * 80 / (2 * 112 * 15.915e-6);
+  EXPECT_NEAR(comparison.numbers("q_predicted_unloaded").at(0) / walls_q, 1, 1e-3);
+  EXPECT_NEAR(comparison.numbers("q_predicted").at(0) * (1 / walls_q + 1 / 468'870.0), 1, 1e-3);
+  std::vector<double> overlaps = comparison.numbers("modal_overlap_decay");
+  std::erase_if(overlaps, [](double overlap) { return std::isnan(overlap); });
+  EXPECT_THAT(overlaps, testing::AllOf(testing::Not(testing::IsEmpty()), testing::Each(DoubleNear(8.2, 1.5))));
+  EXPECT_THAT(modes({folder / "run", "--aperture", "10x5cm"}).err, HasSubstr("needs the cavity's size"));
+}
+
+TEST(ModesCommand, SearchesPastAFillerOfOnes) {
+  const test::ScratchFolder folder;
+  std::string text = "# MHz S RI R 50\n";
+  for (int i = -50; i <= 50; ++i) {
+    const std::complex<double> notch = 1.0 - 0.5 / std::complex(1.0, 0.2 * i);
+    text += std::to_string(1000 + 0.1 * i) + " 1 0 " + std::to_string(notch.real()) + " " +
+            std::to_string(notch.imag()) + " 1 0 1 0\n";
+  }
+  const test::Outcome outcome = modes({folder.write("notch.s2p", text)});
+  EXPECT_THAT(outcome.numbers("q_unloaded"), ElementsAre(DoubleNear(2000, 2)));
+  EXPECT_THAT(outcome.err, HasSubstr("searched S21"));
+}
+
 TEST(ModesCommand, FitsAMagnitudeOnlyFileWithinABand) {
   const test::ScratchFolder folder;
   std::string text = "frequency_mhz,s11_db\n";
