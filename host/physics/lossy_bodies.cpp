@@ -25,10 +25,11 @@ double absorbed_share(std::span<const Layer> layers, const std::optional<Medium>
     return transverse_electric ? medium.permeability / index : index / medium.permittivity;
   };
   std::complex<double> load = half_space ? impedance_of(*half_space, normal_index(*half_space, sine_squared)) : 0;
-  for (auto layer = layers.rbegin(); layer != layers.rend(); ++layer) {
-    const std::complex<double> index = normal_index(layer->medium, sine_squared);
-    const std::complex<double> line = impedance_of(layer->medium, index);
-    const std::complex<double> turn = std::tanh(std::complex(0.0, wavenumber * layer->thickness_m) * index);
+  for (std::size_t i = layers.size(); i > 0; --i) {
+    const Layer& layer = layers[i - 1];
+    const std::complex<double> index = normal_index(layer.medium, sine_squared);
+    const std::complex<double> line = impedance_of(layer.medium, index);
+    const std::complex<double> turn = std::tanh(std::complex(0.0, wavenumber * layer.thickness_m) * index);
     load = line * (load + line * turn) / (line + load * turn);
   }
   const double outside = transverse_electric ? 1 / cosine : cosine;

@@ -223,7 +223,7 @@ FrequencyTable read_frequency_table(const std::string& file, std::span<const Rol
     for (std::size_t row = 0; row < column.size(); ++row) column[row] = unsorted[order[row]];
   }
   for (const std::size_t row : order) result.lines.push_back(table.lines[row]);
-  for (const std::string& warning : table.warnings) result.warnings.push_back(file + ": " + warning);
+  for (const std::string& warning : table.warnings) result.warnings.push_back(fmt::format("{}: {}", file, warning));
   return result;
 }
 

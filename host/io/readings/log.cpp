@@ -35,7 +35,8 @@ std::vector<std::uint32_t> turn_of_each_row(const ReadingsLog& log, std::vector<
       return turn < turns.size() && key == TurnKey{turns[turn].frequency_hz, turns[turn].location};
     };
     // A log either stays on a turn or sweeps the frequencies, so the table is seldom needed.
-    if (!is_at(last) && !is_at(++last)) {
+    if (!is_at(last)) ++last;
+    if (!is_at(last)) {
       const auto [entry, is_new] = known.try_emplace(key, static_cast<std::uint32_t>(turns.size()));
       if (is_new) turns.push_back({key.frequency_hz, key.location});
       last = entry->second;

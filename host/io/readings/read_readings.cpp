@@ -194,8 +194,9 @@ class LogReader {
       extend(log_.quantities[i], headings::take_numbers(table, quantity_roles[i]), before, rows);
     log_.lines.insert(log_.lines.end(), table.lines.begin(), table.lines.end());
     log_.sources.push_back({table.file, before + rows});
-    for (const std::string& note : table.notes) readings_.notes.push_back(table.file + ": " + note);
-    for (const std::string& warning : table.warnings) readings_.warnings.push_back(table.file + ": " + warning);
+    for (const std::string& note : table.notes) readings_.notes.push_back(fmt::format("{}: {}", table.file, note));
+    for (const std::string& warning : table.warnings)
+      readings_.warnings.push_back(fmt::format("{}: {}", table.file, warning));
   }
 
   const ReadingsOptions& options_;

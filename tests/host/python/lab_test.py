@@ -1,8 +1,9 @@
 """The test lab's commands from Python."""
 
-import cavistat
 import numpy as np
 import pytest
+
+import cavistat
 
 
 def test_a_validation_passes_from_uniformity_to_emission(tmp_path):
