@@ -78,15 +78,18 @@ bool clearly_bends(const EvenLine& line) {
 
 std::optional<ProfileRatio> fit_ratio(const Row& unloaded, const Row& loaded) {
   ProfileRatio ratio;
-  ratio.start_s = -HUGE_VAL;
+  // The slower profile's own fit may start after most of the faster one's energy. A build-up cancels in the ratio.
+  const Row& faster = loaded.estimate.rate / loaded.bin_s > unloaded.estimate.rate / unloaded.bin_s ? loaded : unloaded;
+  ratio.start_s = faster.delay_s(faster.estimate.start - 0.5);
   ratio.stop_s = HUGE_VAL;
   double correlation_s = 0;
-  double decay_time_s = HUGE_VAL;
+  const double decay_time_s = faster.bin_s / faster.estimate.rate;
   for (const Row* row : {&unloaded, &loaded}) {
-    ratio.start_s = std::max(ratio.start_s, row->delay_s(row->estimate.start - 0.5));
+    const int clear_start =
+        std::min(row->estimate.start, static_cast<int>(std::ceil(row->estimate.onset)) + row->problem.guard_bins());
+    ratio.start_s = std::max(ratio.start_s, row->delay_s(clear_start - 0.5));
     ratio.stop_s = std::min(ratio.stop_s, row->delay_s(row->estimate.clear_stop - 0.5));
     correlation_s = std::max(correlation_s, row->problem.correlation_bins() * row->bin_s);
-    decay_time_s = std::min(decay_time_s, row->bin_s / row->estimate.rate);
   }
   // Later delays rest on a few long-lived modes, which the load need not damp as it does the rest.
   constexpr double most_decay_times = 14;

@@ -132,7 +132,6 @@ CAVISTAT_HD void report_curve(const Subject& subject, const Groups& groups, cons
   estimate.late_rate = fit.energy.late_rate;
   estimate.curve = curve.shape;
   estimate.curve[0] -= std::log(subject.profile.scale);
-  estimate.onset = real(subject.shift) - curve.lead;
   estimate.floor = curve.floor / subject.profile.scale;
   estimate.start = groups.edge[fit.span.first] + subject.shift;
   estimate.stop = stop + subject.shift;
@@ -325,6 +324,7 @@ CAVISTAT_STEP DecayEstimate fit_profile(const Team& team, const DecayProblem& pr
   const bool before_zero = onset.bin > setup.length - greater(setup.length / 50, setup.guard);
   const Subject subject{
       setup, {power, setup.length, onset.bin, 1 / mean}, onset.bin - (before_zero ? setup.length : 0), onset.lead};
+  estimate.onset = real(subject.shift) - subject.lead;
   const float at_onset = greater(subject.profile[0], subject.profile[1]) / mean;
   estimate.unresolved = onset.raised_bins <= 3 * setup.guard && at_onset > 2 + 12 * std::sqrt(setup.least_dispersion);
 
