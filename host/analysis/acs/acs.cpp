@@ -88,7 +88,8 @@ CrossSection cross_section(const Side& unloaded, const Side& loaded, std::size_t
   }
   if (result.status == "ok" && result.ratio && !result.ratio->straight) result.status = "bent_ratio";
   if (result.status == "ok") result.status = model_status(loaded.rows[row], loaded.tau_s[row], volume_m3);
-  if (result.value_m2 <= significant_sigmas * result.u_m2) result.status = "not_significant";
+  if (result.value_m2 <= significant_sigmas * result.u_m2 && result.status != "bent_ratio")
+    result.status = "not_significant";
   if (result.value_m2 < -swapped_sigmas * result.u_m2) result.status = "swapped";
   return result;
 }

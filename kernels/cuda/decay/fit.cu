@@ -32,8 +32,9 @@ struct FitTeam : WarpTeam {
 
 /// A warp to a window. A fit has about a hundred groups of bins and a dozen sums in each step, so more lanes would
 /// only add barriers and repeat its serial parts. Each lane walks its own bins, which would scatter its reads of global
-/// memory, so a profile that fits is first copied to shared memory.
-__global__ void __launch_bounds__(warp_size) fit_decay(Windows windows) {
+/// memory, so a profile that fits is first copied to shared memory. That limits how many blocks run at once, so
+/// the kernel may take all the registers it wants.
+__global__ void __launch_bounds__(warp_size, 1) fit_decay(Windows windows) {
   __shared__ decay_fit::Groups groups;
   const Windows window = windows.part({blockIdx.x, blockIdx.x + 1});
   const float* power = window.profiles;
