@@ -63,7 +63,8 @@ bool is_too_long(const Stretch& stretch, const Trace& trace) {
 
 std::vector<Stretch> searched(Stretch stretch, const Trace& whole) {
   std::vector<Stretch> done;
-  std::vector<Stretch> waiting{std::move(stretch)};
+  std::vector<Stretch> waiting;
+  waiting.push_back(std::move(stretch));
   while (!waiting.empty()) {
     Stretch next = std::move(waiting.back());
     waiting.pop_back();

@@ -4,7 +4,6 @@
 #include "cavistat/analysis/modes/wide_loops.hpp"
 
 namespace cavistat::modal {
-namespace {
 
 /// What a sum over the samples is weighted with: 1, S or |S|^2.
 enum Weight : std::size_t { by_one, by_sample, by_power, weight_count };
@@ -22,6 +21,8 @@ struct WeightedSums {
     return image;
   }
 };
+
+namespace {
 
 CAVISTAT_WIDE_LOOPS WeightedSums weighted_sums(std::span<const double> x, const double* real, const double* imag,
                                                Complex pole) {
