@@ -73,7 +73,12 @@ int run(const Command& command, Arguments& arguments, const std::shared_ptr<Rank
 
   ProgressBar bar;
   Progress progress;
-  if (leader && !quiet && bar.start()) progress = std::bind_front(&ProgressBar::update, &bar);
+  if (leader && !quiet && bar.start()) {
+    // In a batch, the stages of each run would restart the estimate of the time left.
+    progress = [&](std::string_view stage, std::size_t done, std::size_t total) {
+      if (command.name != "batch" || stage == "runs") bar.update(stage, done, total);
+    };
+  }
   Context context(arguments, progress, ranks);
   const Table table = execute(command, arguments, context);
   bar.clear();

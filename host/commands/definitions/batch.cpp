@@ -152,16 +152,6 @@ Arguments arguments_for_each_run(const Command& command, const Arguments& argume
   return own;
 }
 
-/// The stages within a run repeat the count of runs: the caller sees one steady stage, and can still cancel in them.
-Progress progress_in_runs(const Progress& progress) {
-  if (!progress) return nullptr;
-  const auto runs = std::make_shared<std::pair<std::size_t, std::size_t>>(0, 1);
-  return [progress, runs](std::string_view stage, std::size_t done, std::size_t total) {
-    if (stage == "runs") *runs = {done, total};
-    progress("runs", runs->first, runs->second);
-  };
-}
-
 Table run_batch_command(const Arguments& arguments, Context& context) {
   constexpr int exit_some_failed = 3;
   if (!context.output()) throw UsageError("-o FOLDER is required");
@@ -174,8 +164,7 @@ Table run_batch_command(const Arguments& arguments, Context& context) {
   const std::vector<Setting> given = take_batched_flags(command, arguments, job);
 
   const Arguments own_arguments = arguments_for_each_run(command, arguments);
-  Context own_context(own_arguments, progress_in_runs(context.engine().options().progress),
-                      context.engine().options().ranks);
+  Context own_context(own_arguments, context.engine().options().progress, context.engine().options().ranks);
   Engine& engine = own_context.engine();
   if (command.name == "convert") {
     job.reading.choice = parameters_to_convert(parameter_list(arguments));

@@ -15,8 +15,8 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr const char* folder_name = ".cavistat-batch";
-constexpr std::array fields{&Record::stamp,    &Record::status, &Record::error,
-                            &Record::warnings, &Record::notes,  &Record::content};
+constexpr std::array ledger_fields{&Record::stamp,    &Record::status, &Record::error,
+                                   &Record::warnings, &Record::notes,  &Record::content};
 
 std::string_view take_line(std::string_view& text) {
   const std::string_view line = text.substr(0, text.find('\n'));
@@ -62,7 +62,7 @@ std::optional<Record> Ledger::load(const std::string& key) const {
   const std::string_view checksum = take_line(text);
   if (checksum != digest(key + std::string(text))) return std::nullopt;
   Record record;
-  for (const auto field : fields) {
+  for (const auto field : ledger_fields) {
     const std::size_t length = to_count(take_line(text)).value_or(0);
     record.*field = text.substr(0, length);
     text.remove_prefix((record.*field).size());
@@ -72,7 +72,7 @@ std::optional<Record> Ledger::load(const std::string& key) const {
 
 void Ledger::save(const std::string& key, const Record& record) const {
   std::string text;
-  for (const auto field : fields) text += fmt::format("{}\n{}", (record.*field).size(), record.*field);
+  for (const auto field : ledger_fields) text += fmt::format("{}\n{}", (record.*field).size(), record.*field);
   write_file_atomically(folder_ / digest(key), digest(key + text) + "\n" + text);
 }
 

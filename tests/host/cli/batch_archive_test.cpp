@@ -124,6 +124,27 @@ TEST_F(WholeArchive, ARunWithNoUsableRowHasAWarning) {
   EXPECT_THAT(runs("warnings").at("b/two"), testing::Not(HasSubstr("no usable row")));
 }
 
+TEST_F(WholeArchive, DecayTurnsToAnotherParameterAsItDoesAlone) {
+  const Table echoes = read_table(folder / "root/a");
+  const std::vector<Complex> reflection = values_of(echoes, "s11");
+  Dice dice(1);
+  Network network = Network::random(dice, 2, 201, 6);  // all noise, but for S11
+  std::vector<std::pair<std::string, std::string>> packed;
+  for (std::size_t position = 0; position < network.positions; ++position) {
+    for (std::size_t point = 0; point < network.points(); ++point) {
+      network.frequencies_hz[point] = echoes.numbers("frequency_hz")[point];
+      network.at(point, 0, 0, position) = reflection.at(position * network.points() + point);
+    }
+    for (const std::string run : {"x/", "y/"})
+      packed.emplace_back(run + std::to_string(position) + ".s2p", network.touchstone(position));
+  }
+  write_archive(folder / "unplugged.tar.gz", packed);
+  succeeds("batch unplugged.tar.gz -o out --threads 2");
+  succeeds("decay unplugged.tar.gz/x -o alone.csv");
+  EXPECT_THAT(read_result(folder / "alone.csv").numbers("tau_s"), testing::Each(testing::DoubleNear(1e-7, 2e-8)));
+  for (const std::string run : {"x", "y"}) expect_rows_of("unplugged.tar.gz/" + run, "out/results.csv", "alone.csv");
+}
+
 TEST_F(WholeArchive, ChamberGivesEachRunsOwnRowsAndNoticesANewTau) {
   const std::string flags = " --volume 2 --bandwidth 50MHz --tau tau.csv";
   for (const std::string source : {"root/a", "root/b/two"}) {

@@ -20,8 +20,8 @@ def test_every_command_and_flag_in_the_help_has_its_function_keyword_and_stub(pr
     assert {"decay", "simulate", "leakage"} < set(commands)
     stub = ast.parse(Path(cavistat.__file__).with_name("_commands.pyi").read_text())
     stubs = {node.name: node.args for node in stub.body if isinstance(node, ast.FunctionDef)}
-    for command in commands:
-        flags = re.findall(r"^  (?:-o,)?--([\w-]+)", program(command, "--help").stdout, re.MULTILINE)
+    for command in set(commands) - {"help", "completion"}:
+        flags = re.findall(r"^  (?:-o, ?)?--([\w-]+)", program(command, "--help").stdout, re.MULTILINE)
         expected = {flag.replace("-", "_") for flag in flags} - {"help", "format", "all", "quiet", "config"} | {
             "progress"
         }

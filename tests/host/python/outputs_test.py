@@ -49,7 +49,6 @@ def test_a_batch_counts_the_runs_inside_an_archive(tmp_path):
     seen = []
     cavistat.batch(archive, output=tmp_path / "out", progress=lambda *report: seen.append(report))
     assert seen[0] == ("runs", 0, 3)
-    assert {stage for stage, _, _ in seen} == {"runs"}
 
 
 def test_a_batch_takes_the_keywords_of_its_command(tmp_path):
