@@ -26,11 +26,8 @@ std::vector<double> numbers_or(const Table& table, const std::string& name, doub
 }
 
 const Column* status_of(const Table& table, std::string_view name) {
-  if (const Column* own = table.find(fmt::format("{}_status", name))) return own;
-  const std::size_t qualifier = name.find('_');
-  const Column* qualified =
-      qualifier == std::string_view::npos ? nullptr : table.find(fmt::format("status{}", name.substr(qualifier)));
-  return qualified ? qualified : table.find("status");
+  const Column* own = table.find(fmt::format("{}_status", name));
+  return own ? own : table.find("status");
 }
 
 bool has_value(const Curve::Point& point) { return !std::isnan(point.value); }

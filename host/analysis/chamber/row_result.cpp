@@ -24,9 +24,12 @@ double expected_of_neighbours(const AntennaStatistics& statistics, std::size_t p
   return best;
 }
 
-bool has_efficiency_above_one(const Figures& figures, double sigmas) {
-  constexpr double calibration = 1.02;
-  const auto too_high = [&](const Estimate& each) { return each.value > calibration + sigmas * each.u; };
+/// An efficiency just above 1 must be beyond chance, and a gross one only beyond its uncertainty.
+constexpr double within_calibration = 1.02;
+constexpr double gross_efficiency = 1.1;
+
+bool has_efficiency_above_one(const Figures& figures, double bound, double sigmas) {
+  const auto too_high = [&](const Estimate& each) { return each.value > bound + sigmas * each.u; };
   return std::ranges::any_of(figures.radiation_efficiency, too_high) || too_high(figures.mean_efficiency);
 }
 
@@ -56,7 +59,8 @@ std::vector<PoolFindings> examine_pools(const AntennaStatistics& statistics, con
 
     const Estimate known{decay_time.value, std::isnan(decay_time.u) ? 0 : decay_time.u};
     const Figures figures = row_figures(statistics, {middle_hz, 0, pools[pool], pool}, known, findings.noisy);
-    findings.efficiency_above_one = has_efficiency_above_one(figures, 3);
+    findings.efficiency_above_one = has_efficiency_above_one(figures, within_calibration, 3) ||
+                                    has_efficiency_above_one(figures, gross_efficiency, 1);
     findings.implied_decay_time_s = physics::decay_time_s_from_q(middle_hz, figures.implied_q.value);
   }
   return all;
@@ -99,9 +103,11 @@ std::vector<std::string> row_statuses(const std::vector<RowResult>& results, con
       range.beyond_black_walls(decay_time_s),
       range.beyond_metal_walls(frequency_hz, decay_time_s),
       {"efficiency_above_one", "an efficiency exceeds 1: check the volume, tau and the calibration",
-       of_result(
-           results,
-           [&](Result each) { return pool(each).efficiency_above_one || has_efficiency_above_one(each.figures, 4); })},
+       of_result(results,
+                 [&](Result each) {
+                   return pool(each).efficiency_above_one ||
+                          has_efficiency_above_one(each.figures, within_calibration, 4);
+                 })},
       // A row that merely has no decay time leaves empty what would rest on it.
       {"tau_", "the decay time is doubtful, and so is what follows from it: see tau_status",
        of_result(results,

@@ -32,9 +32,9 @@ FieldSettings field_settings(const Arguments& arguments) {
 
 Table field_of_run(const Arguments& arguments, Context& context, const FieldSettings& settings) {
   const DecaySettings fit = decay_settings(arguments);
-  const Run run = context.open_run("--run", decay_parameter(fit));
-  const Table decayed = decay(run, fit, context.engine());
-  Table table = field(Curve::from_table(decayed, "tau", "s", run.header().name), settings);
+  const Table decayed = with_decaying_parameter(
+      arguments, context, fit, [&](const OpenRun& open) { return decay(open("--run"), fit, context.engine()); });
+  Table table = field(Curve::from_table(decayed, "tau", "s", "--run"), settings);
   for (const Setting& setting : decayed.settings) table.set(setting.name, setting.value);
   table.inputs = decayed.inputs;
   table.notes.insert(table.notes.begin(), decayed.notes.begin(), decayed.notes.end());
@@ -84,7 +84,7 @@ Table run_field(const Arguments& arguments, Context& context) {
   } else if (load_has_decay_times && (!tau || tau->text() == load->text())) {
     settings.cross_section_shares_decay_time = true;
     settings.decay_time_volume_m3 = volume_behind(*load, settings.volume_m3);
-    if (load->file()->find("status_loaded") != nullptr) {
+    if (load->file()->find("tau_loaded_status") != nullptr) {
       settings.loaded_decay_time_s = Curve::from_table(*load->file(), "tau_loaded", "s", load->text());
     }
     table = field(load->decay_time_s(), settings);

@@ -48,7 +48,7 @@ TEST(Curve, AQuantitysOwnStatusGoesBeforeThatOfItsRow) {
   for (const char* name : {"tau_s", "tau_loaded_s", "tau_unloaded_s"}) table.add(name, "s", std::vector{3.0});
   table.add("status", "", std::vector<std::string>{"ok"});
   table.add("tau_status", "", std::vector<std::string>{"narrow_band"});
-  table.add("status_loaded", "", std::vector<std::string>{"coarse_step"});
+  table.add("tau_loaded_status", "", std::vector<std::string>{"coarse_step"});
   EXPECT_EQ(Curve::from_table(table, "tau", "s", "").at(1).status, "narrow_band");
   EXPECT_EQ(Curve::from_table(table, "tau_loaded", "s", "").at(1).status, "coarse_step");
   EXPECT_EQ(Curve::from_table(table, "tau_unloaded", "s", "").at(1).status, "ok");
