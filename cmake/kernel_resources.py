@@ -14,8 +14,8 @@ from pathlib import Path
 
 # NVIDIA's sine and cosine keep up to 40 bytes on the stack, for arguments that our kernels never give them.
 MOST_STACK_BYTES = 40
-# Once in a fit, a thread holds four columns of an inverse, whose length is not known to the compiler.
-STACK_EXCEPTIONS = {"fit_windows": 1900}
+# The modal fit indexes a 4 x 4 block of an inverse at run time, once for each pole.
+STACK_EXCEPTIONS = {"fit_windows": 128}
 # These loops take 32 rows of a matrix, at one point and at two.
 LONGEST_LOOPS = {"find_eigenvalues": 32 * 5, "evaluate_on_grid": 2 * 32 * 5}
 

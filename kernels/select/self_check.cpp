@@ -13,6 +13,7 @@
 #include "cavistat/kernels/jobs/leakage.hpp"
 #include "cavistat/kernels/jobs/modal_fit.hpp"
 #include "cavistat/kernels/jobs/stir_statistics.hpp"
+#include "cavistat/kernels/math/band.hpp"
 
 namespace cavistat::kernels {
 namespace {
@@ -104,12 +105,24 @@ Figures ensemble_figures(const EnsembleResult& result) {
 
 Figures goe_figures(Backend& backend) { return ensemble_figures(backend.goe({check_realisations, 70, 40})); }
 
+/// By the sum over modes, and by the band method with few enough ports for one thread.
 Figures impedance_figures(Backend& backend) {
-  return ensemble_figures(backend.impedance({check_realisations, ModeSum::of(40, 2), 3}));
+  Figures figures;
+  for (const ModeSum& sum : {ModeSum::of(40, 2), band_sum(40, 2, 3)}) {
+    const Figures more = ensemble_figures(backend.impedance({check_realisations, sum, 3}));
+    figures.insert(figures.end(), more.begin(), more.end());
+  }
+  return figures;
 }
 
+/// By the sum over modes, and by the band method with enough ports for a warp.
 Figures leakage_figures(Backend& backend) {
-  return ensemble_figures(backend.leakage({check_realisations, ModeSum::of(40, 2), {0, 1, -2}, {1, 3, 0}}));
+  Figures figures;
+  for (const ModeSum& sum : {ModeSum::of(40, 2), band_sum(40, 2, 7)}) {
+    const Figures more = ensemble_figures(backend.leakage({check_realisations, sum, {0, 1, -2, 0, 1, 3}, {1, 6, 0}}));
+    figures.insert(figures.end(), more.begin(), more.end());
+  }
+  return figures;
 }
 
 Figures modal_figures(Backend& backend) {
