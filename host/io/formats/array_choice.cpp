@@ -14,10 +14,9 @@
 namespace cavistat::io {
 namespace {
 
-using Role = ColumnName::Role;
 using Arrays = std::vector<NamedArray>;
 
-Role role_of(const NamedArray& array) { return parse_column_name(array.name).role; }
+ColumnName::Role role_of(const NamedArray& array) { return parse_column_name(array.name).role; }
 
 /// The distance between neighbours along a dimension.
 std::size_t stride_of(const NamedArray& array, std::size_t dimension) {
@@ -46,15 +45,16 @@ void rename_arrays(Arrays& arrays, const Request& request) {
   for (const std::string& entry : request.layout.columns) {
     const NamedArray& array = array_called(arrays, entry.substr(0, entry.find('=')), request.file);
     const ColumnName& meaning = named[&array] = parse_column_name(entry.substr(entry.find('=') + 1));
-    if (meaning.role == Role::value) scopes.insert(array.scope);
+    if (meaning.role == ColumnName::Role::value) scopes.insert(array.scope);
   }
   const auto is_displaced = [&](const NamedArray& array) {
     const ColumnName own = parse_column_name(array.name);
-    if (own.role == Role::value && !scopes.empty() && !scopes.contains(array.scope)) return true;
+    if (own.role == ColumnName::Role::value && !scopes.empty() && !scopes.contains(array.scope)) return true;
     return std::ranges::any_of(named, [&](const auto& entry) {
       const ColumnName& meaning = entry.second;
       const bool same_value = own.parameter == meaning.parameter && (own.part == meaning.part || entry.first->complex);
-      return own.role == meaning.role && (own.role == Role::axis || (own.role == Role::value && same_value));
+      return own.role == meaning.role &&
+             (own.role == ColumnName::Role::axis || (own.role == ColumnName::Role::value && same_value));
     });
   };
   Arrays kept;
@@ -94,13 +94,13 @@ void drop_bystanders(Arrays& arrays) {
   bool has_magnitude = false;
   for (const NamedArray& array : arrays) {
     const ColumnName name = parse_column_name(array.name);
-    if (name.role != Role::value) continue;
+    if (name.role != ColumnName::Role::value) continue;
     if (!is_phase(name.part)) largest = std::max(largest, array.size());
     has_magnitude |= !is_phase(name.part) && !array.complex;
   }
   std::erase_if(arrays, [&](const NamedArray& array) {
     const ColumnName name = parse_column_name(array.name);
-    return name.role == Role::value && !name.parameter &&
+    return name.role == ColumnName::Role::value && !name.parameter &&
            (array.size() < largest || (is_phase(name.part) && !has_magnitude));
   });
 }
@@ -134,7 +134,7 @@ Arrays split_matrix(const NamedArray& matrix, const std::string& file) {
 
 /// Where no name says what it holds, a single complex array can only be the data.
 void adopt_complex_array(Arrays& arrays, const std::string& file) {
-  if (std::ranges::count(arrays, Role::value, role_of) > 0) return;
+  if (std::ranges::count(arrays, ColumnName::Role::value, role_of) > 0) return;
   const auto could_be_data = [](const NamedArray& array) {
     return array.complex && lower_case(array.name).find_first_of("yz") != 0;
   };
@@ -154,7 +154,7 @@ void require_one_run(const Arrays& arrays, const std::string& file) {
   std::map<std::pair<std::optional<Parameter>, Part>, const NamedArray*> seen;
   for (const NamedArray& array : arrays) {
     const ColumnName name = parse_column_name(array.name);
-    if (name.role != Role::value) continue;
+    if (name.role != ColumnName::Role::value) continue;
     const NamedArray& first = *seen.try_emplace({name.parameter, name.part}, &array).first->second;
     if (first.scope == array.scope) continue;
     throw InputError(file, fmt::format("the file holds both {} and {}; choose one, as with --columns {}{}={}",
@@ -165,13 +165,14 @@ void require_one_run(const Arrays& arrays, const std::string& file) {
 
 /// Of several axes, those beside the values count, and then those that suit their shape.
 void drop_other_axes(Arrays& arrays, bool frequencies_given) {
-  const auto found = std::ranges::find(arrays, Role::value, role_of);
+  const auto found = std::ranges::find(arrays, ColumnName::Role::value, role_of);
   if (found == arrays.end()) return;
-  const NamedArray values = *found;
+  const NamedArray values{found->scope, {}, found->shape, false, false, {}};  // a copy, as `found` will not last
   const auto prefer = [&](const auto& test, bool always) {
-    const auto good = [&](const NamedArray& array) { return role_of(array) == Role::axis && test(array); };
+    const auto good = [&](const NamedArray& array) { return role_of(array) == ColumnName::Role::axis && test(array); };
     if (!always && std::ranges::none_of(arrays, good)) return;
-    std::erase_if(arrays, [&](const NamedArray& array) { return role_of(array) == Role::axis && !test(array); });
+    std::erase_if(arrays,
+                  [&](const NamedArray& array) { return role_of(array) == ColumnName::Role::axis && !test(array); });
   };
   prefer([](const NamedArray& array) { return parse_column_name(array.name).domain == Domain::frequency; },
          frequencies_given);

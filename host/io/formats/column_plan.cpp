@@ -10,8 +10,6 @@
 namespace cavistat::io {
 namespace {
 
-using Role = ColumnName::Role;
-
 /// The columns of one trace.
 struct Group {
   std::optional<Parameter> parameter;
@@ -20,21 +18,22 @@ struct Group {
 
 /// A loss stands for its parameter only where nothing else gives a magnitude.
 void pass_over_spare_losses(std::span<ColumnName> names) {
-  const bool spare = std::ranges::any_of(
-      names, [](const ColumnName& name) { return name.role == Role::value && !name.loss && !is_phase(name.part); });
+  const bool spare = std::ranges::any_of(names, [](const ColumnName& name) {
+    return name.role == ColumnName::Role::value && !name.loss && !is_phase(name.part);
+  });
   for (ColumnName& name : names) {
-    if (name.loss && spare) name.role = Role::foreign;
+    if (name.loss && spare) name.role = ColumnName::Role::foreign;
   }
 }
 
 std::vector<Group> group_columns(std::span<const ColumnName> names) {
   std::vector<Group> groups;
   for (std::size_t column = 0; column < names.size(); ++column) {
-    if (names[column].role != Role::value) continue;
+    if (names[column].role != ColumnName::Role::value) continue;
     std::optional<Parameter> parameter = names[column].parameter;
     // In "S21 (dB), Phase (deg)" the second column belongs to the first.
     const bool completes = is_phase(names[column].part) || names[column].part == Part::imaginary;
-    if (!parameter && completes && column > 0 && names[column - 1].role == Role::value &&
+    if (!parameter && completes && column > 0 && names[column - 1].role == ColumnName::Role::value &&
         !is_phase(names[column - 1].part) && names[column - 1].part != Part::imaginary) {
       parameter = names[column - 1].parameter;
     }
@@ -80,7 +79,7 @@ std::vector<std::size_t> axis_columns(std::span<const ColumnName> names) {
   std::vector<std::size_t> axes;
   for (const Domain domain : {Domain::frequency, Domain::time}) {
     for (std::size_t column = 0; column < names.size(); ++column) {
-      if (names[column].role == Role::axis && names[column].domain == domain) axes.push_back(column);
+      if (names[column].role == ColumnName::Role::axis && names[column].domain == domain) axes.push_back(column);
     }
     if (!axes.empty()) break;
   }
@@ -102,10 +101,10 @@ std::vector<std::size_t> ColumnPlan::used_columns() const {
 
 bool names_a_sweep(std::span<const ColumnName> names) {
   const auto foreign_half = [](const ColumnName& name) {
-    return name.role == Role::foreign && (name.part == Part::imaginary || is_phase(name.part));
+    return name.role == ColumnName::Role::foreign && (name.part == Part::imaginary || is_phase(name.part));
   };
-  return !axis_columns(names).empty() &&
-         (std::ranges::count(names, Role::value, &ColumnName::role) > 0 || std::ranges::any_of(names, foreign_half));
+  return !axis_columns(names).empty() && (std::ranges::count(names, ColumnName::Role::value, &ColumnName::role) > 0 ||
+                                          std::ranges::any_of(names, foreign_half));
 }
 
 ColumnPlan plan_columns(std::vector<ColumnName> names, std::optional<Parameter> titled, const Request& request,
@@ -113,12 +112,13 @@ ColumnPlan plan_columns(std::vector<ColumnName> names, std::optional<Parameter> 
   ColumnPlan plan;
   pass_over_spare_losses(names);
   plan.axes = axis_columns(names);
-  if (const auto found = std::ranges::find(names, Role::position, &ColumnName::role); found != names.end()) {
+  if (const auto found = std::ranges::find(names, ColumnName::Role::position, &ColumnName::role);
+      found != names.end()) {
     plan.position = static_cast<std::size_t>(found - names.begin());
   }
   const std::vector<Group> groups = group_columns(names);
   if (groups.empty()) {
-    const auto foreign = std::ranges::find(names, Role::foreign, &ColumnName::role);
+    const auto foreign = std::ranges::find(names, ColumnName::Role::foreign, &ColumnName::role);
     throw InputError(request.file, sweep.header_line,
                      fmt::format("traces such as {} are not S-parameters; to use one as such, name it with --columns",
                                  excerpt(foreign != names.end() ? foreign->text : "")));
@@ -144,7 +144,7 @@ void cavistat::check_layout(const FileLayout& layout) {
   for (const std::string& column : layout.columns) {
     const std::string name = column.substr(column.find('=') + 1);
     const io::ColumnName::Role role = io::parse_column_name(name).role;
-    if (name != "skip" && (role == io::Role::other || role == io::Role::foreign)) {
+    if (name != "skip" && (role == io::ColumnName::Role::other || role == io::ColumnName::Role::foreign)) {
       throw UsageError("--columns: " + io::excerpt(name) +
                        " is not a name such as frequency_ghz, s21_re, s21_im, s21_db, s21_linear, s21_deg or skip");
     }

@@ -24,7 +24,7 @@ struct SweepTable {
   std::vector<ColumnValues> columns;
 };
 
-ColumnRule rule_for(const ColumnName& name, bool used) {
+ColumnRule rule_for_name(const ColumnName& name, bool used) {
   using enum ColumnRule::Kind;
   if (name.role == ColumnName::Role::value) return {used ? complex : checked};
   const bool in_small_unit = name.domain == Domain::frequency && (!name.unit || name.unit->exponent < 9);
@@ -125,7 +125,7 @@ class SweepTables {
     const ColumnHeader& header = table.header;
     BodyRules rules{{}, !request_.layout.columns.empty(), header.in_block, {}, rows_before_};
     for (std::size_t column = 0; column < names.size(); ++column) {
-      rules.columns.push_back(rule_for(names[column], std::ranges::binary_search(used, column)));
+      rules.columns.push_back(rule_for_name(names[column], std::ranges::binary_search(used, column)));
     }
     rules.is_title = [&](std::string_view line) {
       return std::ranges::all_of(parameters_named_in(line), [&](Parameter named) { return named == header.titled; });

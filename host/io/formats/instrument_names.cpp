@@ -19,8 +19,8 @@ constexpr std::string_view decimal_digits = "0123456789";
 
 /// The cells that follow `key` in the last comment that starts with it, and is not one that starts with `but`.
 Cells comment_cells(std::span<const std::string> above, std::string_view key, std::string_view but = "\n") {
-  for (auto line = above.rbegin(); line != above.rend(); ++line) {
-    std::string text = *line;
+  for (std::size_t line = above.size(); line-- > 0;) {
+    std::string text = above[line];
     std::erase(text, '"');
     if (!trimmed(text).starts_with('!')) continue;
     text.erase(0, text.find_first_not_of("! \t"));

@@ -65,10 +65,12 @@ void add_array(std::vector<NamedArray>& arrays, NamedArray array, const std::str
 }
 
 SweepFile parse_mat(std::string_view bytes, const Request& request) {
-  const auto has_mark = [&](const char* mark) {
-    return bytes.size() >= 128 && bytes.substr(124, 4) == std::string_view(mark, 4);
+  // A header of 128 bytes ends in a version of two bytes and "IM", or in both the other way round.
+  const std::string_view mark = bytes.size() >= 128 ? bytes.substr(124, 4) : std::string_view();
+  const auto has_version = [&](char version) {
+    return mark == std::string{'\0', version, 'I', 'M'} || mark == std::string{version, '\0', 'M', 'I'};
   };
-  if (has_mark("\0\2IM") || has_mark("\2\0MI")) {
+  if (has_version(2)) {
     const std::lock_guard lock(hdf5_lock());
     return sweep_from_arrays(list_mat73(bytes, request.file), "MATLAB", request);
   }
@@ -76,8 +78,7 @@ SweepFile parse_mat(std::string_view bytes, const Request& request) {
     throw NotASweep(request.file, 0, "Octave's own formats are not supported; use `save -v7`",
                     NotASweep::Kind::suspect);
   }
-  const bool version_5 = has_mark("\0\1IM") || has_mark("\1\0MI");
-  return sweep_from_arrays((version_5 ? list_mat5 : list_mat4)(bytes, request.file), "MATLAB", request);
+  return sweep_from_arrays((has_version(1) ? list_mat5 : list_mat4)(bytes, request.file), "MATLAB", request);
 }
 
 }  // namespace cavistat::io

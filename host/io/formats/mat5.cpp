@@ -136,7 +136,7 @@ ColumnValues load_matrix(const MatVariable& variable, std::uint64_t start, std::
     const RawType type = type_of_element(element.type, variable.swapped);
     if (!type.is_known() || element.bytes != count * type.bytes) cursor.fail();
     start = element.end;
-    return to_doubles(type, cursor.read(element.start, element.bytes).data(), count, type.bytes);
+    return to_doubles(type, std::to_address(cursor.read(element.start, element.bytes).begin()), count, type.bytes);
   };
   ColumnValues values{next_part(), {}};
   if (complex) values.imaginary = next_part();

@@ -14,7 +14,7 @@ namespace {
 
 using Cells = std::vector<std::string>;
 
-struct Sheet {
+struct ResultSheet {
   Cells names;
   std::vector<Cells> columns;
   std::vector<std::size_t> lines;
@@ -68,8 +68,8 @@ std::string text_of(std::string_view field) {
   return text;
 }
 
-Sheet read_sheet(Lines& lines) {
-  Sheet sheet;
+ResultSheet read_sheet(Lines& lines) {
+  ResultSheet sheet;
   const char separator = read_header(lines, sheet.names);
   sheet.columns.resize(sheet.names.size());
   for (Row row; !lines.at_end();) {
@@ -93,7 +93,7 @@ Sheet read_sheet(Lines& lines) {
 }
 
 /// A comma only if no number has a point. cavistat writes no thousands separators.
-char decimal_mark_of(const Sheet& sheet) {
+char decimal_mark_of(const ResultSheet& sheet) {
   bool comma = false;
   for (const Cells& column : sheet.columns) {
     for (const std::string& cell : column) {
@@ -110,7 +110,7 @@ char decimal_mark_of(const Sheet& sheet) {
 
 Table parse_result_csv(std::string_view text, const std::string& file) {
   Lines lines(file, text);
-  const Sheet sheet = read_sheet(lines);
+  const ResultSheet sheet = read_sheet(lines);
   const char decimal_mark = decimal_mark_of(sheet);
   Table table;
   for (std::size_t column = 0; column < sheet.names.size(); ++column) {

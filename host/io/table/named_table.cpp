@@ -18,7 +18,7 @@
 namespace cavistat::io {
 namespace {
 
-ColumnRule rule_for(ColumnUse use) {
+ColumnRule rule_for_use(ColumnUse use) {
   using enum ColumnRule::Kind;
   if (use == ColumnUse::skip || use == ColumnUse::label) return {use == ColumnUse::skip ? skip : label};
   return {use == ColumnUse::number ? number : number_or_blank, true};
@@ -60,7 +60,7 @@ void add_tables(std::string_view text, const std::string& file, const HeaderTest
     std::vector<ColumnUse> uses = test(head.names);
     uses.resize(head.names.size(), ColumnUse::skip);
     rules.columns.clear();
-    std::ranges::transform(uses, std::back_inserter(rules.columns), rule_for);
+    std::ranges::transform(uses, std::back_inserter(rules.columns), rule_for_use);
     TableBody body = read_table_body(text, head, header_rules, rules, lines);
     rules.expected_rows = body.lines.size();
 

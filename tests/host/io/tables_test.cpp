@@ -38,8 +38,7 @@ TEST(Spreadsheet, NumbersAsTheyAreFormatted) {
            "f_ghz,s11_re,s11_im\nGHz,-,-\n0.9,0.25,-0.5\n1.25,-0.125,1\n",
            ",f_ghz,,s11_re,s11_im,\n,0.9,,0.25,-0.5,\n,1.25,,-0.125,1,\n",
            "f_ghz;s21_re;s21_im;s11_re;s11_im\n0.9;;;0.25;-0.5\n1.25;;;-0.125;1\n",
-           "\"Freq\n(GHz)\",note,s11_re,s11_im\n0.9,5\" horn,0.25,-0.5\n1.25,\"two\nlines, "
-           "\"\"q\"\"\",-0.125,1,checked\n",
+           "\"f\n(GHz)\",note,s11_re,s11_im\n0.9,5\" horn,0.25,-0.5\n1.25,\"a\nb, \"\"c\"\"\",-0.125,1,ok\n",
            "f_ghz,s11_re,s11_im\n0.9,0.25,-0.5\nf_ghz,s11_re,s11_im\n1.25,-0.125,1\n",
        }) {
     SCOPED_TRACE(text);
