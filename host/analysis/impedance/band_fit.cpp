@@ -134,10 +134,12 @@ void add_decay(const Run& run, const MeasuredPorts& ports, const MeasuredImpedan
   if (fit.decay_status != "ok") return;
   fit.tau_s = {result.numbers("tau_s").front(), result.numbers("tau_u_s").front()};
   if (!settings.volume_m3) return;
-  // The instrument's own load shortens the decay, and is no part of alpha.
+  // The instrument's own load shortens the decay, and is no part of alpha. The antenna that sends takes twice its
+  // share, as waves return to their source with twice the power.
+  const double shares = 1 + 1.0 / ports.treatment().ports;
   const double loaded =
       loss_parameter(2 * physics::pi * fit.band.center_hz * fit.tau_s.value, *settings.volume_m3, fit.band.center_hz);
-  const double alpha = loaded - ports.transmission(fit.band.points) / (4 * physics::pi);
+  const double alpha = loaded - shares * ports.transmission(fit.band.points) / (4 * physics::pi);
   if (alpha > 0) fit.alpha_decay = {alpha, loaded * fit.tau_s.uncertainty / fit.tau_s.value};
 }
 

@@ -87,8 +87,7 @@ TEST(MeasuredImpedance, AMismatchedAntennaGivesBackAlpha) {
                   top_of(table, "alpha"), top_of(table, "alpha_u"), top_of(table, "alpha_decay"));
       EXPECT_NEAR(top_of(table, "alpha"), alpha, std::min(0.1 * alpha, 3 * top_of(table, "alpha_u")));
       EXPECT_LT(top_of(table, "alpha_u"), 0.06 * alpha);
-      if (alpha < 1) continue;  // the antennas bend the profile, and Weisskopf's share for them is only a guide
-      EXPECT_NEAR(top_of(table, "alpha_decay"), alpha, 0.1 * alpha);
+      EXPECT_NEAR(top_of(table, "alpha_decay"), alpha, std::max(0.1 * alpha, 0.045));
       EXPECT_THAT(table.texts("status"), ElementsAre("ok"));
     }
   }
