@@ -75,6 +75,10 @@ check_program() {
   local name=$1 program=$2
   quietly "$program" decay "$run" --bandwidth "$bandwidth" -o "results/$name-program.csv"
   same_result "$name-program"
+  for file in man/man1/cavistat.1 bash-completion/completions/cavistat zsh/vendor-completions/_cavistat \
+    fish/vendor_completions.d/cavistat.fish; do
+    grep -q decay "${program%/bin/*}/share/$file" || fail "$name lacks share/$file"
+  done
   loads_cuda_module "$name" "$program" goe --samples 1 --backend cuda
   built mpi || return 0
   # Two ranks that had not joined would each print the table.
