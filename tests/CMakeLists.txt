@@ -85,7 +85,7 @@ else()
 endif()
 
 file(GLOB examples CONFIGURE_DEPENDS "${PROJECT_SOURCE_DIR}/examples/*.sh")
-foreach(file ${examples} "${PROJECT_SOURCE_DIR}/README.md")
+foreach(file ${examples} "${PROJECT_SOURCE_DIR}/README.md" "${PROJECT_SOURCE_DIR}/docs/tutorial.md")
   get_filename_component(name "${file}" NAME_WE)
   add_test(NAME Example.${name} COMMAND bash "${CMAKE_CURRENT_SOURCE_DIR}/examples/run.sh" "${PROJECT_BINARY_DIR}" "${file}")
   set_tests_properties(Example.${name} PROPERTIES TIMEOUT 600)

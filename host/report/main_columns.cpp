@@ -9,9 +9,17 @@ namespace cavistat {
 
 std::vector<std::string_view> main_columns(std::string_view command) {
   constexpr auto of_command = std::to_array<std::pair<std::string_view, std::string_view>>({
-      {"decay", "tau_s q model"},
       {"acs", "acs_m2"},
+      {"balance", "q modal_overlap e_mean_v_m se_db antenna_voltage_v"},
       {"chamber", "q k_factor"},
+      {"decay", "tau_s q model"},
+      {"emission", "power_radiated_w e_v_m"},
+      {"field", "e_mean_v_m e_max_v_m power_for_target_w"},
+      {"leakage", "q_harmonic_mean q_p05 q_p50 q_p95"},
+      {"modes", "frequency_hz q_loaded q_unloaded"},
+      {"nested", "se_db transmission_m2"},
+      {"shielding", "se_db se_min_db se_min_frequency_hz"},
+      {"uniformity", "e_normalized sigma_db limit_db power_forward_w"},
   });
   for (const auto& [name, columns] : of_command) {
     if (name == command) return split(columns, ' ');

@@ -17,7 +17,7 @@ ln -s "$checkout/examples" examples
 # shellcheck disable=SC2016
 sed -n '/^```sh$/,/^```$/{/^```/!p}' "$file" >shown.sh
 # A command of ./dev cannot run inside the tests that it starts, so CI must run it itself.
-grep -oE '^\./dev [a-z-]+' shown.sh | while read -r command; do
+{ grep -oE '^\./dev [a-z-]+' shown.sh || true; } | while read -r command; do
   grep -qE "(^| )$command\$" "$checkout/.ci/run" || { echo "CI does not run $command" >&2 && exit 1; }
 done
 grep -q '^cavistat ' shown.sh
