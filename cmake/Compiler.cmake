@@ -11,6 +11,11 @@ set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
+# A target that a unity build does not split by folder is one unit, so that a new file moves no other into a new unit.
+set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
+# For code whose time does not grow with the data. It compiles in half the time.
+set(cold_code $<$<NOT:$<CONFIG:Debug>>:-O1>)
+
 # Nothing reads errno after arithmetic or traps on it; without those two, loops with sqrt or a comparison vectorise.
 set(cxx_options -Wall -Wextra -Wshadow -Wno-unknown-pragmas -fno-math-errno -fno-trapping-math
                 -fno-semantic-interposition)

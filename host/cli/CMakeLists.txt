@@ -6,8 +6,7 @@ set_target_properties(cavistat PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BI
 if(TARGET cavistat_cuda)
   add_dependencies(cavistat cavistat_cuda) # it is loaded, not linked
 endif()
-# Parsing flags is not hot, and CLI11 takes three times as long to optimise as to compile.
-set_source_files_properties(command_line.cpp PROPERTIES COMPILE_OPTIONS -O1)
+target_compile_options(cavistat PRIVATE ${cold_code})
 
 # The man page and the completions are made by the program, from its commands.
 if(CMAKE_CROSSCOMPILING)

@@ -1,4 +1,4 @@
-cavistat_folder(cavistat_io cavistat/io)
+cavistat_folder(cavistat_io cavistat/io COLD "^(batch/|scene/|read_scene)")
 target_link_libraries(cavistat_io PUBLIC cavistat_core
                                   PRIVATE cavistat_physics OpenMP::OpenMP_CXX nlohmann_json::nlohmann_json
                                           tomlplusplus::tomlplusplus Eigen3::Eigen PkgConfig::highway HDF5::HDF5
