@@ -8,7 +8,7 @@
 #include <numeric>
 #include <sstream>
 
-namespace cavistat::emulation::ptx {
+namespace cavistat::emulation::ptx::interpreter_test {
 namespace {
 
 using testing::HasSubstr;
@@ -136,4 +136,4 @@ TEST_F(Ptx, NvidiasMathematicalFunctionsAgreeWithTheCLibrarys) {
 }
 
 }  // namespace
-}  // namespace cavistat::emulation::ptx
+}  // namespace cavistat::emulation::ptx::interpreter_test

@@ -13,7 +13,7 @@
 
 #include "cavistat/kernels/cuda/thrust.cuh"
 
-namespace cavistat::emulation {
+namespace cavistat::emulation::plumbing_test {
 namespace {
 
 using cuda::all_lanes;
@@ -200,4 +200,4 @@ TEST_F(Plumbing, AFailedDeviceStillReleasesEverything) {
 }
 
 }  // namespace
-}  // namespace cavistat::emulation
+}  // namespace cavistat::emulation::plumbing_test

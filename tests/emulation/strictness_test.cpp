@@ -5,7 +5,7 @@
 #include <array>
 #include <cmath>
 
-namespace cavistat::emulation {
+namespace cavistat::emulation::strictness_test {
 namespace {
 
 using cuda::DeviceBuffer;
@@ -191,4 +191,4 @@ TEST_F(Strictness, WhatIsNotModelledIsRefused) {
 }
 
 }  // namespace
-}  // namespace cavistat::emulation
+}  // namespace cavistat::emulation::strictness_test

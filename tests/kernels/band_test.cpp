@@ -11,7 +11,7 @@
 #include "tests/support/backends.hpp"
 #include "tests/support/ensembles.hpp"
 
-namespace cavistat::kernels {
+namespace cavistat::kernels::band_test {
 namespace {
 
 using Phasors = std::vector<std::complex<double>>;
@@ -272,4 +272,4 @@ TEST(BandLawTest, SinglePrecisionKeepsTheLoss) {
 }
 
 }  // namespace
-}  // namespace cavistat::kernels
+}  // namespace cavistat::kernels::band_test

@@ -10,7 +10,7 @@
 #include "tests/support/backends.hpp"
 #include "tests/support/decay_case.hpp"
 
-namespace cavistat::test {
+namespace cavistat::test::cuda_budgets_test {
 namespace {
 
 using emulation::ptx::Counts;
@@ -71,4 +71,4 @@ TEST_P(CudaBudgets, ASpectrumTakesFewInstructions) {
 INSTANTIATE_TEST_SUITE_P(Devices, CudaBudgets, testing::Values("ptx"), [](const auto& each) { return each.param; });
 
 }  // namespace
-}  // namespace cavistat::test
+}  // namespace cavistat::test::cuda_budgets_test

@@ -13,7 +13,7 @@
 #include "tests/support/backends.hpp"
 #include "tests/support/decay_case.hpp"
 
-namespace cavistat::kernels {
+namespace cavistat::kernels::cuda_limits_test {
 namespace {
 
 class CudaLimits : public test::BackendTest {
@@ -127,4 +127,4 @@ INSTANTIATE_TEST_SUITE_P(Devices, CudaLimits, testing::Values("emulated", "ptx",
                          [](const auto& each) { return each.param; });
 
 }  // namespace
-}  // namespace cavistat::kernels
+}  // namespace cavistat::kernels::cuda_limits_test

@@ -13,7 +13,7 @@
 #include "tests/support/decay_case.hpp"
 #include "tests/support/paths.hpp"
 
-namespace cavistat::test {
+namespace cavistat::test::decay_chunks_test {
 namespace {
 
 using namespace kernels;
@@ -146,4 +146,4 @@ INSTANTIATE_TEST_SUITE_P(Devices, DecayChunks, testing::Values("emulated", "ptx"
                          [](const auto& each) { return each.param; });
 
 }  // namespace
-}  // namespace cavistat::test
+}  // namespace cavistat::test::decay_chunks_test

@@ -10,7 +10,7 @@
 #include "tests/oracles/echoes.hpp"
 #include "tests/support/backends.hpp"
 
-namespace cavistat::kernels {
+namespace cavistat::kernels::decay_test {
 namespace {
 
 class DecayKernel : public test::BackendTest {
@@ -186,4 +186,4 @@ TEST_P(DecayKernel, IdenticalPositionsLeaveNothingToFit) {
 ON_EVERY_BACKEND(DecayKernel);
 
 }  // namespace
-}  // namespace cavistat::kernels
+}  // namespace cavistat::kernels::decay_test

@@ -11,7 +11,7 @@
 #include "cavistat/kernels/jobs/leakage.hpp"
 #include "tests/support/ensembles.hpp"
 
-namespace cavistat::kernels::cpu {
+namespace cavistat::kernels::cpu::eigenvalues_test {
 namespace {
 
 using Matrix = std::vector<TridiagonalRow>;
@@ -104,4 +104,4 @@ TEST(EigenvalueSolver, MissesNoRootInManyMatrices) {
 }
 
 }  // namespace
-}  // namespace cavistat::kernels::cpu
+}  // namespace cavistat::kernels::cpu::eigenvalues_test

@@ -8,7 +8,7 @@
 #include "tests/support/backends.hpp"
 #include "tests/support/ensembles.hpp"
 
-namespace cavistat::kernels {
+namespace cavistat::kernels::goe_test {
 namespace {
 
 class GoeTest : public test::BackendTest {};
@@ -86,4 +86,4 @@ TEST_P(GoeTest, StatisticsAreThoseOfTheSamples) {
 ON_EVERY_BACKEND(GoeTest);
 
 }  // namespace
-}  // namespace cavistat::kernels
+}  // namespace cavistat::kernels::goe_test

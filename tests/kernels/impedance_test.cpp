@@ -9,7 +9,7 @@
 #include "tests/support/backends.hpp"
 #include "tests/support/ensembles.hpp"
 
-namespace cavistat::kernels {
+namespace cavistat::kernels::impedance_test {
 namespace {
 
 using Field = ImpedanceRecord::Field;
@@ -99,4 +99,4 @@ TEST_P(ImpedanceTest, GivesTheSamplesOfTheCpuInChunks) {
 ON_EVERY_BACKEND(ImpedanceTest);
 
 }  // namespace
-}  // namespace cavistat::kernels
+}  // namespace cavistat::kernels::impedance_test

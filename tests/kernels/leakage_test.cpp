@@ -9,7 +9,7 @@
 #include "tests/support/backends.hpp"
 #include "tests/support/ensembles.hpp"
 
-namespace cavistat::kernels {
+namespace cavistat::kernels::leakage_test {
 namespace {
 
 using oracle::LeakingCavity;
@@ -185,4 +185,4 @@ TEST_P(LeakageTest, ARealisationIsTheSameInAnyCallOrChunk) {
 ON_EVERY_BACKEND(LeakageTest);
 
 }  // namespace
-}  // namespace cavistat::kernels
+}  // namespace cavistat::kernels::leakage_test

@@ -5,7 +5,7 @@
 #include "tests/oracles/pole_model.hpp"
 #include "tests/support/backends.hpp"
 
-namespace cavistat::kernels {
+namespace cavistat::kernels::modal_fit_test {
 namespace {
 
 constexpr double noise = 0.003;
@@ -158,4 +158,4 @@ TEST_P(ModalFitTest, RefusesAWindowOutsideTheSamples) {
 ON_EVERY_BACKEND(ModalFitTest);
 
 }  // namespace
-}  // namespace cavistat::kernels
+}  // namespace cavistat::kernels::modal_fit_test

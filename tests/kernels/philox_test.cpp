@@ -6,7 +6,7 @@
 
 #include "tests/oracles/random_matrix.hpp"
 
-namespace cavistat::kernels {
+namespace cavistat::kernels::philox_test {
 namespace {
 
 constexpr int draws = 40000;
@@ -65,4 +65,4 @@ TEST(Philox, ChiSquaredHasItsDistribution) {
 }
 
 }  // namespace
-}  // namespace cavistat::kernels
+}  // namespace cavistat::kernels::philox_test

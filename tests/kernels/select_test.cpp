@@ -13,7 +13,7 @@
 #include "tests/support/decay_case.hpp"
 #include "tests/support/errors.hpp"
 
-namespace cavistat::test {
+namespace cavistat::test::select_test {
 namespace {
 
 using namespace kernels;
@@ -239,4 +239,4 @@ TEST_F(Select, CancellingIsNoDeviceFailure) {
 }
 
 }  // namespace
-}  // namespace cavistat::test
+}  // namespace cavistat::test::select_test

@@ -8,7 +8,7 @@
 #include "tests/oracles/sweep_moments.hpp"
 #include "tests/support/backends.hpp"
 
-namespace cavistat::kernels {
+namespace cavistat::kernels::stir_statistics_test {
 namespace {
 
 using Complex = std::complex<double>;
@@ -200,4 +200,4 @@ TEST(StirStatistics, ThreadsDoNotChangeTheResult) {
 }
 
 }  // namespace
-}  // namespace cavistat::kernels
+}  // namespace cavistat::kernels::stir_statistics_test

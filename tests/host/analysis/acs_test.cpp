@@ -9,7 +9,7 @@
 #include "tests/support/errors.hpp"
 #include "tests/support/recovery.hpp"
 
-namespace cavistat {
+namespace cavistat::acs_test {
 namespace {
 
 using testing::AllOf;
@@ -153,4 +153,4 @@ TEST(Acs, GivesFieldTheLoadedDecayTimeWithItsOwnUncertainty) {
 }
 
 }  // namespace
-}  // namespace cavistat
+}  // namespace cavistat::acs_test

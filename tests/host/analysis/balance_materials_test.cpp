@@ -12,7 +12,7 @@
 #include "tests/support/errors.hpp"
 #include "tests/support/paths.hpp"
 
-namespace cavistat {
+namespace cavistat::balance_materials_test {
 namespace {
 
 /// A wavelength is 100 mm.
@@ -218,4 +218,4 @@ TEST(BalanceScene, NamesTheFaultsOfMaterialsAndPlates) {
 }
 
 }  // namespace
-}  // namespace cavistat
+}  // namespace cavistat::balance_materials_test

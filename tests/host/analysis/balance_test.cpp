@@ -13,7 +13,7 @@
 #include "tests/support/errors.hpp"
 #include "tests/support/paths.hpp"
 
-namespace cavistat {
+namespace cavistat::balance_test {
 namespace {
 
 using std::numbers::pi;
@@ -188,4 +188,4 @@ TEST(Balance, NamesTheLineTheKeyAndTheCause) {
 }
 
 }  // namespace
-}  // namespace cavistat
+}  // namespace cavistat::balance_test

@@ -17,7 +17,7 @@
 #include "tests/support/backends.hpp"
 #include "tests/support/errors.hpp"
 
-namespace cavistat::test {
+namespace cavistat::test::bench_test {
 namespace {
 
 using namespace kernels;
@@ -152,4 +152,4 @@ TEST(BenchCompare, PairsRowsByNameAndPassesOverWrongOnes) {
 }
 
 }  // namespace
-}  // namespace cavistat::test
+}  // namespace cavistat::test::bench_test

@@ -9,7 +9,7 @@
 #include "cavistat/analysis/simulate.hpp"
 #include "tests/support/recovery.hpp"
 
-namespace cavistat {
+namespace cavistat::chamber_coherence_test {
 namespace {
 
 using testing::Contains;
@@ -144,4 +144,4 @@ TEST_F(ChamberCoherence, MagnitudesGiveTheSameFiguresAsTheWholeSweepsOrNone) {
 }
 
 }  // namespace
-}  // namespace cavistat
+}  // namespace cavistat::chamber_coherence_test

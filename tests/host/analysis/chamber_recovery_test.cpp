@@ -11,7 +11,7 @@
 #include "cavistat/analysis/simulate.hpp"
 #include "tests/support/recovery.hpp"
 
-namespace cavistat {
+namespace cavistat::chamber_recovery_test {
 namespace {
 
 using std::numbers::pi;
@@ -200,4 +200,4 @@ TEST(ChamberRecovery, RayleighProbabilitiesAreUniform) {
 }
 
 }  // namespace
-}  // namespace cavistat
+}  // namespace cavistat::chamber_recovery_test

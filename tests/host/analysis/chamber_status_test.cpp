@@ -4,7 +4,7 @@
 #include "cavistat/analysis/chamber.hpp"
 #include "cavistat/analysis/simulate.hpp"
 
-namespace cavistat {
+namespace cavistat::chamber_status_test {
 namespace {
 
 using testing::Contains;
@@ -129,4 +129,4 @@ TEST_F(ChamberStatus, ADirectPathIsNotRayleigh) {
 }
 
 }  // namespace
-}  // namespace cavistat
+}  // namespace cavistat::chamber_status_test

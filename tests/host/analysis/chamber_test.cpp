@@ -9,7 +9,7 @@
 #include "tests/support/backends.hpp"
 #include "tests/support/errors.hpp"
 
-namespace cavistat {
+namespace cavistat::chamber_test {
 namespace {
 
 using std::numbers::pi;
@@ -263,4 +263,4 @@ TEST(Chamber, RefusesWhatHasNoFrequencyDomainFigures) {
 }
 
 }  // namespace
-}  // namespace cavistat
+}  // namespace cavistat::chamber_test

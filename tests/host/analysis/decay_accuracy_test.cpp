@@ -5,7 +5,7 @@
 #include "tests/support/backends.hpp"
 #include "tests/support/echo_runs.hpp"
 
-namespace cavistat {
+namespace cavistat::decay_accuracy_test {
 namespace {
 
 using oracle::Echoes;
@@ -164,4 +164,4 @@ TEST_P(DecayAccuracy, TwoSlopesAreNotOneExponential) {
 ON_EVERY_BACKEND(DecayAccuracy);
 
 }  // namespace
-}  // namespace cavistat
+}  // namespace cavistat::decay_accuracy_test

@@ -6,7 +6,7 @@
 #include "tests/support/backends.hpp"
 #include "tests/support/echo_runs.hpp"
 
-namespace cavistat {
+namespace cavistat::decay_choices_test {
 namespace {
 
 using testing::AllOf;
@@ -103,4 +103,4 @@ TEST(DecayChoices, TheOtherSignOfPhaseGivesTheSameResultWithANote) {
 }
 
 }  // namespace
-}  // namespace cavistat
+}  // namespace cavistat::decay_choices_test

@@ -12,7 +12,7 @@
 #include "tests/support/echo_runs.hpp"
 #include "tests/support/recovery.hpp"
 
-namespace cavistat {
+namespace cavistat::decay_curved_test {
 namespace {
 
 using testing::DoubleNear;
@@ -185,4 +185,4 @@ TEST(AcsRatio, ALoadThatBringsASecondCavityIsFlagged) {
 }
 
 }  // namespace
-}  // namespace cavistat
+}  // namespace cavistat::decay_curved_test

@@ -12,7 +12,7 @@
 #include "tests/support/echo_runs.hpp"
 #include "tests/support/errors.hpp"
 
-namespace cavistat {
+namespace cavistat::decay_test {
 namespace {
 
 using test::message_of;
@@ -287,4 +287,4 @@ TEST(Decay, TheIntervalsOfAnOversampledTimeResponseHold) {
 }
 
 }  // namespace
-}  // namespace cavistat
+}  // namespace cavistat::decay_test

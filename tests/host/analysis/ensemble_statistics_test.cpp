@@ -7,7 +7,7 @@
 #include "cavistat/analysis/ensemble/distribution.hpp"
 #include "cavistat/core/error.hpp"
 
-namespace cavistat::ensemble {
+namespace cavistat::ensemble::ensemble_statistics_test {
 namespace {
 
 using kernels::bin_of;
@@ -160,4 +160,4 @@ TEST(Tally, SurvivesItsBytesAndRefusesFewer) {
 }
 
 }  // namespace
-}  // namespace cavistat::ensemble
+}  // namespace cavistat::ensemble::ensemble_statistics_test

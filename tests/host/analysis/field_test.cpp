@@ -6,7 +6,7 @@
 #include "cavistat/core/error.hpp"
 #include "tests/support/errors.hpp"
 
-namespace cavistat {
+namespace cavistat::field_test {
 namespace {
 
 using std::numbers::pi;
@@ -125,4 +125,4 @@ TEST(Field, NeedsAtLeastOneSample) {
 }
 
 }  // namespace
-}  // namespace cavistat
+}  // namespace cavistat::field_test

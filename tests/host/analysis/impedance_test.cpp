@@ -11,7 +11,7 @@
 #include "tests/oracles/coupled_sweeps.hpp"
 #include "tests/support/paths.hpp"
 
-namespace cavistat {
+namespace cavistat::impedance_test {
 namespace {
 
 using testing::ElementsAre;
@@ -214,4 +214,4 @@ TEST(InducedVoltage, IsUniformInALosslessCavity) {
 }
 
 }  // namespace
-}  // namespace cavistat
+}  // namespace cavistat::impedance_test

@@ -10,7 +10,7 @@
 #include "tests/support/backends.hpp"
 #include "tests/support/errors.hpp"
 
-namespace cavistat {
+namespace cavistat::leakage_test {
 namespace {
 
 using physics::Aperture;
@@ -310,4 +310,4 @@ TEST(Leakage, TheDistanceToAMeasurementIsKolmogorovs) {
 }
 
 }  // namespace
-}  // namespace cavistat
+}  // namespace cavistat::leakage_test

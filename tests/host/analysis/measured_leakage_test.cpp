@@ -6,7 +6,7 @@
 #include "cavistat/core/error.hpp"
 #include "tests/support/errors.hpp"
 
-namespace cavistat {
+namespace cavistat::measured_leakage_test {
 namespace {
 
 using std::numbers::pi;
@@ -79,4 +79,4 @@ TEST(MeasuredLeakage, RefusesRunsThatCannotBeCompared) {
 }
 
 }  // namespace
-}  // namespace cavistat
+}  // namespace cavistat::measured_leakage_test

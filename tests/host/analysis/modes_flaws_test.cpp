@@ -9,7 +9,7 @@
 #include "cavistat/analysis/modes.hpp"
 #include "tests/support/resonant_runs.hpp"
 
-namespace cavistat {
+namespace cavistat::modes_flaws_test {
 namespace {
 
 using testing::Contains;
@@ -192,4 +192,4 @@ TEST_F(FlawedSweep, AnyShortSweepEndsWithoutFalseModes) {
 }
 
 }  // namespace
-}  // namespace cavistat
+}  // namespace cavistat::modes_flaws_test

@@ -11,7 +11,7 @@
 #include "tests/support/errors.hpp"
 #include "tests/support/resonant_runs.hpp"
 
-namespace cavistat {
+namespace cavistat::modes_test {
 namespace {
 
 using Complex = std::complex<double>;
@@ -305,4 +305,4 @@ TEST_P(ModesTest, SaysWhyItCannotFit) {
 ON_EVERY_BACKEND(ModesTest);
 
 }  // namespace
-}  // namespace cavistat
+}  // namespace cavistat::modes_test

@@ -9,7 +9,7 @@
 #include "tests/oracles/nested_cavities.hpp"
 #include "tests/support/errors.hpp"
 
-namespace cavistat {
+namespace cavistat::nested_test {
 namespace {
 
 constexpr double nested_start_hz = 4e9;
@@ -148,4 +148,4 @@ TEST(Nested, SaysWhyARowCannotBeUsed) {
 }
 
 }  // namespace
-}  // namespace cavistat
+}  // namespace cavistat::nested_test

@@ -7,7 +7,7 @@
 #include <cmath>
 #include <map>
 
-namespace cavistat {
+namespace cavistat::shielding_test {
 namespace {
 
 ShieldingSettings slotted_box_swept(std::array<double, 2> slot_m, double conductivity_s_m, double step_hz) {
@@ -107,4 +107,4 @@ TEST(ShieldingProgress, CoversThePreparationTheSweepAndTheSearch) {
 }
 
 }  // namespace
-}  // namespace cavistat
+}  // namespace cavistat::shielding_test

@@ -12,7 +12,7 @@
 #include "tests/oracles/sweep_moments.hpp"
 #include "tests/support/errors.hpp"
 
-namespace cavistat {
+namespace cavistat::simulate_test {
 namespace {
 
 using std::numbers::pi;
@@ -230,4 +230,4 @@ TEST(Simulate, NamesTheSettingThatIsOutOfRange) {
 }
 
 }  // namespace
-}  // namespace cavistat
+}  // namespace cavistat::simulate_test

@@ -11,7 +11,7 @@
 #include "tests/support/errors.hpp"
 #include "tests/support/lab_readings.hpp"
 
-namespace cavistat {
+namespace cavistat::uniformity_test {
 namespace {
 
 using ProbeRows = std::vector<oracle::ProbeReading>;
@@ -226,4 +226,4 @@ TEST(Emission, SaysWhyARowCannotBeUsed) {
 }
 
 }  // namespace
-}  // namespace cavistat
+}  // namespace cavistat::uniformity_test

@@ -6,6 +6,7 @@
 #include <cavistat/cavistat.hpp>
 #include <fstream>
 
+namespace library_test {
 namespace {
 
 namespace fs = std::filesystem;
@@ -134,3 +135,4 @@ TEST_F(Library, WhatTheProgressFunctionThrowsEndsTheWork) {
 }
 
 }  // namespace
+}  // namespace library_test

@@ -5,6 +5,7 @@
 #include <cstdlib>
 #include <filesystem>
 
+namespace outputs_test {
 namespace {
 
 class LibraryOutputs : public testing::Test {
@@ -34,3 +35,4 @@ TEST_F(LibraryOutputs, NeitherACommandNorASaveReplacesAnInput) {
 }
 
 }  // namespace
+}  // namespace outputs_test

@@ -4,7 +4,7 @@
 
 #include "tests/support/program.hpp"
 
-namespace cavistat::test {
+namespace cavistat::test::acs_field_test {
 namespace {
 
 using testing::DoubleNear;
@@ -93,4 +93,4 @@ TEST(AcsCommand, GivesTheCrossSectionOfAnAbsorberFromTimeDomainExports) {
 }
 
 }  // namespace
-}  // namespace cavistat::test
+}  // namespace cavistat::test::acs_field_test

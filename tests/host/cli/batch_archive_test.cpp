@@ -7,7 +7,7 @@
 #include "tests/support/jobs.hpp"
 #include "tests/support/sweep_files.hpp"
 
-namespace cavistat::test::jobs {
+namespace cavistat::test::jobs::batch_archive_test {
 namespace {
 
 namespace fs = std::filesystem;
@@ -238,4 +238,4 @@ TEST(BatchFlags, AreThoseOfItsCommands) {
 }
 
 }  // namespace
-}  // namespace cavistat::test::jobs
+}  // namespace cavistat::test::jobs::batch_archive_test

@@ -10,7 +10,7 @@
 #include "tests/support/jobs.hpp"
 #include "tests/support/sweep_files.hpp"
 
-namespace cavistat::test::jobs {
+namespace cavistat::test::jobs::batch_test {
 namespace {
 
 namespace fs = std::filesystem;
@@ -230,4 +230,4 @@ TEST(Info, GivesARowForEachSegment) {
 }
 
 }  // namespace
-}  // namespace cavistat::test::jobs
+}  // namespace cavistat::test::jobs::batch_test

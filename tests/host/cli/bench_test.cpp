@@ -5,7 +5,7 @@
 
 #include "tests/support/program.hpp"
 
-namespace cavistat::test {
+namespace cavistat::test::bench_test {
 namespace {
 
 using testing::HasSubstr;
@@ -46,4 +46,4 @@ TEST(BenchCommand, RefusesAnUnknownKernelAndAnotherCommandsResult) {
 }
 
 }  // namespace
-}  // namespace cavistat::test
+}  // namespace cavistat::test::bench_test

@@ -5,7 +5,7 @@
 
 #include "tests/support/program.hpp"
 
-namespace cavistat::test {
+namespace cavistat::test::chamber_test {
 namespace {
 
 using testing::AllOf;
@@ -119,4 +119,4 @@ TEST(SizeFlags, AMissingVolumeIsAUsageErrorThatNamesTheFlag) {
 }
 
 }  // namespace
-}  // namespace cavistat::test
+}  // namespace cavistat::test::chamber_test

@@ -8,7 +8,7 @@
 
 #include "tests/support/program.hpp"
 
-namespace cavistat::test {
+namespace cavistat::test::decay_test {
 namespace {
 
 using testing::AllOf;
@@ -133,4 +133,4 @@ TEST(DecayCommand, AFailureLeavesTheOlderOutputAndNoOtherFile) {
 }
 
 }  // namespace
-}  // namespace cavistat::test
+}  // namespace cavistat::test::decay_test

@@ -10,7 +10,7 @@
 #include "cavistat/kernels/select/gpu_survey.hpp"
 #include "tests/support/program.hpp"
 
-namespace cavistat::test {
+namespace cavistat::test::devices_test {
 namespace {
 
 using testing::ElementsAre;
@@ -120,4 +120,4 @@ TEST_F(FakeDriver, BackendCudaFailsWithTheCause) {
 }
 
 }  // namespace
-}  // namespace cavistat::test
+}  // namespace cavistat::test::devices_test

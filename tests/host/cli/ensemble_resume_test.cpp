@@ -12,7 +12,7 @@
 #include "tests/support/jobs.hpp"
 #include "tests/support/sweep_files.hpp"
 
-namespace cavistat::test::jobs {
+namespace cavistat::test::jobs::ensemble_resume_test {
 namespace {
 
 namespace fs = std::filesystem;
@@ -194,4 +194,4 @@ TEST(Checkpoint, ServesOneJobAtATimeAndOutlivesItsLock) {
 }
 
 }  // namespace
-}  // namespace cavistat::test::jobs
+}  // namespace cavistat::test::jobs::ensemble_resume_test

@@ -10,7 +10,7 @@
 #include "cavistat/core/text.hpp"
 #include "tests/support/program.hpp"
 
-namespace cavistat::test {
+namespace cavistat::test::ensembles_test {
 namespace {
 
 using testing::ElementsAre;
@@ -266,4 +266,4 @@ TEST(EnsembleCommands, WrongUsageNamesTheCause) {
 }
 
 }  // namespace
-}  // namespace cavistat::test
+}  // namespace cavistat::test::ensembles_test

@@ -10,7 +10,7 @@
 #include "tests/support/lab_readings.hpp"
 #include "tests/support/program.hpp"
 
-namespace cavistat {
+namespace cavistat::lab_test {
 namespace {
 
 class LabProgram : public testing::Test {
@@ -182,4 +182,4 @@ TEST_F(LabProgram, BalanceReadsTheCrossSectionThatNestedMeasures) {
 }
 
 }  // namespace
-}  // namespace cavistat
+}  // namespace cavistat::lab_test

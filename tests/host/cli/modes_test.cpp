@@ -6,7 +6,7 @@
 
 #include "tests/support/program.hpp"
 
-namespace cavistat {
+namespace cavistat::modes_test {
 namespace {
 
 using testing::DoubleNear;
@@ -156,4 +156,4 @@ TEST(ModesCommand, FitsAMagnitudeOnlyFileWithinABand) {
 }
 
 }  // namespace
-}  // namespace cavistat
+}  // namespace cavistat::modes_test

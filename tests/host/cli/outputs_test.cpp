@@ -7,7 +7,7 @@
 #include "tests/support/jobs.hpp"
 #include "tests/support/sweep_files.hpp"
 
-namespace cavistat::test::jobs {
+namespace cavistat::test::jobs::outputs_test {
 namespace {
 
 namespace fs = std::filesystem;
@@ -199,4 +199,4 @@ TEST(Signals, StayIgnoredUnderNohup) {
 }
 
 }  // namespace
-}  // namespace cavistat::test::jobs
+}  // namespace cavistat::test::jobs::outputs_test

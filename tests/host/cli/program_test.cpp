@@ -7,7 +7,7 @@
 
 #include "cavistat/commands/command.hpp"
 
-namespace cavistat::test {
+namespace cavistat::test::program_test {
 namespace {
 
 using testing::AllOf;
@@ -77,4 +77,4 @@ TEST(Config, AMistakeNamesItsLine) {
 }
 
 }  // namespace
-}  // namespace cavistat::test
+}  // namespace cavistat::test::program_test

@@ -3,7 +3,7 @@
 
 #include "tests/support/jobs.hpp"
 
-namespace cavistat::test::jobs {
+namespace cavistat::test::jobs::ranks_test {
 namespace {
 
 using testing::HasSubstr;
@@ -62,4 +62,4 @@ TEST_F(Launch, ACommandThatSharesNoWorkRunsOnceUnderALauncher) {
 }
 
 }  // namespace
-}  // namespace cavistat::test::jobs
+}  // namespace cavistat::test::jobs::ranks_test

@@ -9,7 +9,7 @@
 #include "tests/support/jobs.hpp"
 #include "tests/support/sweep_files.hpp"
 
-namespace cavistat::test::jobs {
+namespace cavistat::test::jobs::released_test {
 namespace {
 
 namespace fs = std::filesystem;
@@ -161,4 +161,4 @@ INSTANTIATE_TEST_SUITE_P(Files, Released, testing::ValuesIn(releases()),
                          [](const auto& each) { return each.param.name; });
 
 }  // namespace
-}  // namespace cavistat::test::jobs
+}  // namespace cavistat::test::jobs::released_test

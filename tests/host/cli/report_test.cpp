@@ -8,7 +8,7 @@
 #include "tests/support/browser.hpp"
 #include "tests/support/program.hpp"
 
-namespace cavistat {
+namespace cavistat::report_test {
 namespace {
 
 namespace fs = std::filesystem;
@@ -283,4 +283,4 @@ TEST_F(ReportInBrowser, TheProbeNoticesABrokenPage) {
 }
 
 }  // namespace
-}  // namespace cavistat
+}  // namespace cavistat::report_test

@@ -7,7 +7,7 @@
 
 #include "tests/support/program.hpp"
 
-namespace cavistat {
+namespace cavistat::shielding_test {
 namespace {
 
 using testing::DoubleNear;
@@ -178,4 +178,4 @@ TEST(Shielding, NamesTheFlagAndTheCause) {
 }
 
 }  // namespace
-}  // namespace cavistat
+}  // namespace cavistat::shielding_test

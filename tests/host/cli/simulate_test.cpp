@@ -5,7 +5,7 @@
 
 #include "tests/support/program.hpp"
 
-namespace cavistat::test {
+namespace cavistat::test::simulate_test {
 namespace {
 
 namespace fs = std::filesystem;
@@ -118,4 +118,4 @@ TEST(SimulateCommand, WrongUsageNamesTheFlagAndWritesNothing) {
 }
 
 }  // namespace
-}  // namespace cavistat::test
+}  // namespace cavistat::test::simulate_test

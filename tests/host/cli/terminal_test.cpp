@@ -6,7 +6,7 @@
 #include "cavistat/report/wrapping.hpp"
 #include "tests/support/program.hpp"
 
-namespace cavistat::test {
+namespace cavistat::test::terminal_test {
 namespace {
 
 using testing::AllOf;
@@ -117,4 +117,4 @@ TEST(ProgressBar, ShowsTheTimeLeftOnATerminal) {
 }
 
 }  // namespace
-}  // namespace cavistat::test
+}  // namespace cavistat::test::terminal_test

@@ -8,7 +8,7 @@
 
 #include "tests/support/paths.hpp"
 
-namespace cavistat::test {
+namespace cavistat::test::cpu_quota_test {
 namespace {
 
 class CpuQuota : public testing::Test {
@@ -74,4 +74,4 @@ TEST_F(CpuQuota, IsFoundInVersionOneWhereOnlyTheContainersGroupIsMounted) {
 }
 
 }  // namespace
-}  // namespace cavistat::test
+}  // namespace cavistat::test::cpu_quota_test

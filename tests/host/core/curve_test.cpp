@@ -3,7 +3,7 @@
 #include "cavistat/core/error.hpp"
 #include "tests/support/errors.hpp"
 
-namespace cavistat {
+namespace cavistat::curve_test {
 namespace {
 
 using testing::HasSubstr;
@@ -69,4 +69,4 @@ TEST(Curve, NamesTheFileAndWhatItLacks) {
 }
 
 }  // namespace
-}  // namespace cavistat
+}  // namespace cavistat::curve_test

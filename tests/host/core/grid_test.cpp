@@ -5,7 +5,7 @@
 
 #include <cmath>
 
-namespace cavistat {
+namespace cavistat::grid_test {
 namespace {
 
 using testing::ElementsAre;
@@ -62,4 +62,4 @@ TEST(Grid, ALogarithmicSweepHasNoLongSegment) {
 }
 
 }  // namespace
-}  // namespace cavistat
+}  // namespace cavistat::grid_test

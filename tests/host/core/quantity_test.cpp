@@ -5,7 +5,7 @@
 #include "cavistat/core/error.hpp"
 #include "tests/support/errors.hpp"
 
-namespace cavistat {
+namespace cavistat::quantity_test {
 namespace {
 
 using test::message_of;
@@ -92,4 +92,4 @@ TEST(Quantity, FormattingPicksThePrefix) {
 }
 
 }  // namespace
-}  // namespace cavistat
+}  // namespace cavistat::quantity_test

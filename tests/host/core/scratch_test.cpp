@@ -7,7 +7,7 @@
 #include "cavistat/core/file_lock.hpp"
 #include "tests/support/paths.hpp"
 
-namespace cavistat::test {
+namespace cavistat::test::scratch_test {
 namespace {
 
 TEST(ScratchFile, TwoWritersOfOneTargetDoNotMix) {
@@ -64,4 +64,4 @@ TEST(LockFile, HasOneHolderUnderAnyNameAndLeavesNothing) {
 }
 
 }  // namespace
-}  // namespace cavistat::test
+}  // namespace cavistat::test::scratch_test

@@ -11,7 +11,7 @@
 #include "tests/support/paths.hpp"
 #include "tests/support/sweep_files.hpp"
 
-namespace cavistat::test {
+namespace cavistat::test::arrays_test {
 namespace {
 
 using testing::Contains;
@@ -180,4 +180,4 @@ TEST(Matlab, AFileThatIsCutOrCorruptIsRefused) {
 }
 
 }  // namespace
-}  // namespace cavistat::test
+}  // namespace cavistat::test::arrays_test

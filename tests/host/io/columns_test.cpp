@@ -8,7 +8,7 @@
 #include "cavistat/report/text_formats.hpp"
 #include "tests/support/sweep_files.hpp"
 
-namespace cavistat::test {
+namespace cavistat::test::columns_test {
 namespace {
 
 using testing::Contains;
@@ -219,4 +219,4 @@ TEST(Citi, AFileCutAnywhereIsRefused) {
 }
 
 }  // namespace
-}  // namespace cavistat::test
+}  // namespace cavistat::test::columns_test

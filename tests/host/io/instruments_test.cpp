@@ -3,7 +3,7 @@
 
 #include "tests/support/sweep_files.hpp"
 
-namespace cavistat::test {
+namespace cavistat::test::instruments_test {
 namespace {
 
 using testing::AllOf;
@@ -163,4 +163,4 @@ TEST(Instruments, QucsSweepsOfOtherVariablesArePositions) {
 }
 
 }  // namespace
-}  // namespace cavistat::test
+}  // namespace cavistat::test::instruments_test

@@ -10,7 +10,7 @@
 #include "tests/support/paths.hpp"
 #include "tests/support/sweep_files.hpp"
 
-namespace cavistat::test {
+namespace cavistat::test::open_run_test {
 namespace {
 
 using testing::AllOf;
@@ -278,4 +278,4 @@ TEST(MeasuredData, OnlyFourSampleFilesAreRefused) {
 }
 
 }  // namespace
-}  // namespace cavistat::test
+}  // namespace cavistat::test::open_run_test

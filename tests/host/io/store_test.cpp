@@ -15,7 +15,7 @@
 #include "tests/support/paths.hpp"
 #include "tests/support/sweep_files.hpp"
 
-namespace cavistat::test {
+namespace cavistat::test::store_test {
 namespace {
 
 using testing::ElementsAre;
@@ -164,4 +164,4 @@ TEST(ResultFile, RefusesWhatIsDamagedOrSomethingElse) {
 }
 
 }  // namespace
-}  // namespace cavistat::test
+}  // namespace cavistat::test::store_test

@@ -14,7 +14,7 @@
 #include "tests/support/paths.hpp"
 #include "tests/support/sweep_files.hpp"
 
-namespace cavistat::test {
+namespace cavistat::test::tables_test {
 namespace {
 
 using testing::AllOf;
@@ -263,4 +263,4 @@ TEST(NamedTable, RefusesByLine) {
 }
 
 }  // namespace
-}  // namespace cavistat::test
+}  // namespace cavistat::test::tables_test

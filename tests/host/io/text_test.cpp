@@ -13,7 +13,7 @@
 #include "cavistat/io/text/row.hpp"
 #include "tests/support/sweep_files.hpp"
 
-namespace cavistat::test {
+namespace cavistat::test::text_test {
 namespace {
 
 class OnEveryTarget : public testing::TestWithParam<std::int64_t> {
@@ -127,4 +127,4 @@ TEST(NaturalOrder, ComparesNumbersByValue) {
 }
 
 }  // namespace
-}  // namespace cavistat::test
+}  // namespace cavistat::test::text_test

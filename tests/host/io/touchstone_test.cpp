@@ -4,7 +4,7 @@
 #include "cavistat/core/text.hpp"
 #include "tests/support/sweep_files.hpp"
 
-namespace cavistat::test {
+namespace cavistat::test::touchstone_test {
 namespace {
 
 using testing::Contains;
@@ -202,4 +202,4 @@ TEST(Touchstone, RefusesByNameAndLine) {
 }
 
 }  // namespace
-}  // namespace cavistat::test
+}  // namespace cavistat::test::touchstone_test

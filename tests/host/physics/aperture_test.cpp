@@ -11,7 +11,7 @@
 #include "cavistat/physics/constants.hpp"
 #include "tests/support/errors.hpp"
 
-namespace cavistat::physics {
+namespace cavistat::physics::aperture_test {
 namespace {
 
 using namespace aperture_mesh;
@@ -259,4 +259,4 @@ TEST(Aperture, ReadsWhatUsersType) {
 }
 
 }  // namespace
-}  // namespace cavistat::physics
+}  // namespace cavistat::physics::aperture_test

@@ -5,7 +5,7 @@
 #include <cmath>
 #include <numbers>
 
-namespace cavistat::physics {
+namespace cavistat::physics::field_statistics_test {
 namespace {
 
 using std::numbers::pi;
@@ -48,4 +48,4 @@ TEST(FieldStatistics, QuantilesInvertTheDistribution) {
 }
 
 }  // namespace
-}  // namespace cavistat::physics
+}  // namespace cavistat::physics::field_statistics_test

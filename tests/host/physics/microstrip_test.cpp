@@ -7,7 +7,7 @@
 #include "cavistat/physics/constants.hpp"
 #include "tests/oracles/trace_ladder.hpp"
 
-namespace cavistat::physics {
+namespace cavistat::physics::microstrip_test {
 namespace {
 
 using Complex = std::complex<double>;
@@ -75,4 +75,4 @@ TEST(Microstrip, ADiffuseFieldIsTheMeanOverWavesAndTheirImages) {
 }
 
 }  // namespace
-}  // namespace cavistat::physics
+}  // namespace cavistat::physics::microstrip_test

@@ -7,7 +7,7 @@
 #include "cavistat/physics/box.hpp"
 #include "cavistat/physics/constants.hpp"
 
-namespace cavistat::physics {
+namespace cavistat::physics::power_balance_test {
 namespace {
 
 constexpr Box box{0.3, 0.12, 0.3};
@@ -65,4 +65,4 @@ TEST(BoxResonances, StartAtTE101AndKeepToTheirBand) {
 }
 
 }  // namespace
-}  // namespace cavistat::physics
+}  // namespace cavistat::physics::power_balance_test

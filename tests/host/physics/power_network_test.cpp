@@ -2,7 +2,7 @@
 
 #include <gtest/gtest.h>
 
-namespace cavistat::physics {
+namespace cavistat::physics::power_network_test {
 namespace {
 
 TEST(PowerNetwork, KeepsATinyLossBesideALargeCoupling) {
@@ -23,4 +23,4 @@ TEST(PowerNetwork, FindsAGroupThatLosesNothing) {
 }
 
 }  // namespace
-}  // namespace cavistat::physics
+}  // namespace cavistat::physics::power_network_test

@@ -7,7 +7,7 @@
 #include "cavistat/physics/constants.hpp"
 #include "cavistat/physics/power_balance.hpp"
 
-namespace cavistat::physics {
+namespace cavistat::physics::slotted_box_test {
 namespace {
 
 using Complex = std::complex<double>;
@@ -225,4 +225,4 @@ TEST(ModalField, IsFiniteAtCutoffAndAtResonance) {
 }
 
 }  // namespace
-}  // namespace cavistat::physics
+}  // namespace cavistat::physics::slotted_box_test

@@ -12,7 +12,7 @@
 #include "cavistat/report/html/thinning.hpp"
 #include "cavistat/report/html/units.hpp"
 
-namespace cavistat {
+namespace cavistat::html_test {
 namespace {
 
 using namespace testing;
@@ -235,4 +235,4 @@ TEST(Escaping, AnyBytesGiveValidTextWithoutMarkup) {
 }
 
 }  // namespace
-}  // namespace cavistat
+}  // namespace cavistat::html_test

@@ -4,7 +4,7 @@
 
 #include <nlohmann/json.hpp>
 
-namespace cavistat {
+namespace cavistat::text_formats_test {
 namespace {
 
 Table sample() {
@@ -59,4 +59,4 @@ TEST(Text, AlignsColumnsAndPassesNoControlCharacter) {
 }
 
 }  // namespace
-}  // namespace cavistat
+}  // namespace cavistat::text_formats_test

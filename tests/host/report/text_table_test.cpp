@@ -6,7 +6,7 @@
 #include "cavistat/report/text_formats.hpp"
 #include "cavistat/report/wrapping.hpp"
 
-namespace cavistat {
+namespace cavistat::text_table_test {
 namespace {
 
 using testing::AllOf;
@@ -104,4 +104,4 @@ TEST(TextTable, LongTextWrapsAndCannotSteerTheTerminal) {
 }
 
 }  // namespace
-}  // namespace cavistat
+}  // namespace cavistat::text_table_test
