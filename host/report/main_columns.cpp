@@ -9,9 +9,9 @@ namespace cavistat {
 
 std::vector<std::string_view> main_columns(std::string_view command) {
   constexpr auto of_command = std::to_array<std::pair<std::string_view, std::string_view>>({
-      {"acs", "acs_m2"},
+      {"acs", "acs_m2 tau_unloaded_s tau_loaded_s"},
       {"balance", "q modal_overlap e_mean_v_m se_db antenna_voltage_v"},
-      {"chamber", "q k_factor"},
+      {"chamber", "q k_factor radiation_efficiency_1"},
       {"decay", "tau_s q model"},
       {"emission", "power_radiated_w e_v_m"},
       {"field", "e_mean_v_m e_max_v_m power_for_target_w"},
@@ -19,7 +19,7 @@ std::vector<std::string_view> main_columns(std::string_view command) {
       {"modes", "frequency_hz q_loaded q_unloaded"},
       {"nested", "se_db transmission_m2"},
       {"shielding", "se_db se_min_db se_min_frequency_hz"},
-      {"uniformity", "e_normalized sigma_db limit_db power_forward_w"},
+      {"uniformity", "e_normalized sigma_db limit_db power_forward_w cause"},
   });
   for (const auto& [name, columns] : of_command) {
     if (name == command) return split(columns, ' ');
