@@ -78,11 +78,11 @@ def methods(bench: Bench) -> Iterator[Figure]:
         yield band_over_spectrum(bench, f"impedance --ports {ports}", job, samples, target)
     yield band_over_spectrum(bench, "Lin's chamber", AT_1_GHZ, 24_000, 2.5)
 
-    for name, words, samples in (
+    for name, words, count in (
         ("two ports", ["impedance", "--alpha", "1", "--ports", "2"], "40k"),
         ("Lin's chamber", AT_1_GHZ, "4k"),
     ):
-        few_s, many_s = (bench.seconds(*words, "--samples", samples, "--modes", modes) for modes in ("512", "5120"))
+        few_s, many_s = (bench.seconds(*words, "--samples", count, "--modes", modes) for modes in ("512", "5120"))
         yield Figure(f"band, cost of ten times the modes: {name}", many_s / few_s, at_most=11)
 
     voltage_s = bench.seconds("impedance", "--alpha", "1", "--power", "1W", "--samples", "300k") / 300_000

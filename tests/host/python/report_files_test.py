@@ -97,9 +97,9 @@ class Browser:
         return answer["result"].get("value")
 
     def save(self, title, ending):
-        figure = f"[...document.querySelectorAll('figure')].find((each) => each.querySelector('h2').textContent == '{title}')"
+        figure = f"[...document.querySelectorAll('figure')].find((it) => it.querySelector('h2').innerText == '{title}')"
         self.evaluate(
-            f"[...{figure}.querySelectorAll('button')].find((each) => each.textContent == '{ending.upper()}').click()"
+            f"[...{figure}.querySelectorAll('button')].find((it) => it.innerText == '{ending.upper()}').click()"
         )
         pattern = f"{title.lower().replace(' ', '-')}*.{ending}"
         for _ in range(1200):
