@@ -15,6 +15,8 @@ std::vector<std::string_view> main_columns(std::string_view command) {
       {"decay", "tau_s q model"},
       {"emission", "power_radiated_w e_v_m"},
       {"field", "e_mean_v_m e_max_v_m power_for_target_w"},
+      {"goe", "mean mean_theory variance"},
+      {"impedance", "mean variance alpha alpha_decay ks_distance voltage_v voltage_peak_v"},
       {"leakage", "q_harmonic_mean q_p05 q_p50 q_p95"},
       {"modes", "frequency_hz q_loaded q_unloaded"},
       {"nested", "se_db transmission_m2"},
