@@ -15,7 +15,8 @@ from pathlib import Path
 # NVIDIA's sine and cosine keep up to 40 bytes on the stack, for arguments that our kernels never give them.
 MOST_STACK_BYTES = 40
 # The modal fit indexes a 4 x 4 block of an inverse at run time, once for each pole.
-STACK_EXCEPTIONS = {"fit_windows": 128}
+# The band kernel keeps its finished matrices there, outside its loop over modes.
+STACK_EXCEPTIONS = {"fit_windows": 128, "band_by_threads": 592}
 # These loops take 32 rows of a matrix, at one point and at two.
 LONGEST_LOOPS = {"find_eigenvalues": 32 * 5, "evaluate_on_grid": 2 * 32 * 5}
 
@@ -85,10 +86,11 @@ def read_kernels(file: Path) -> dict[str, dict[int, Kernel]]:
 
 
 def faults(kernels: dict[str, dict[int, Kernel]]) -> list[str]:
-    found = [f"there is no kernel {name}" for name in (*STACK_EXCEPTIONS, *LONGEST_LOOPS) if name not in kernels]
+    known = {name.partition("<")[0] for name in kernels}
+    found = [f"there is no kernel {name}" for name in (*STACK_EXCEPTIONS, *LONGEST_LOOPS) if name not in known]
     for name, builds in kernels.items():
         for architecture, kernel in builds.items():
-            if kernel.stack > STACK_EXCEPTIONS.get(name, MOST_STACK_BYTES):
+            if kernel.stack > STACK_EXCEPTIONS.get(name.partition("<")[0], MOST_STACK_BYTES):
                 found.append(f"{name} has a stack frame of {kernel.stack} bytes on sm_{architecture}")
             if name in LONGEST_LOOPS and not 0 < kernel.loop <= LONGEST_LOOPS[name]:
                 found.append(f"{name} has an inner loop of {kernel.loop} instructions on sm_{architecture}")
