@@ -9,8 +9,8 @@ namespace cavistat::oracle {
 namespace {
 
 using Complex = std::complex<double>;
-constexpr double pi = std::numbers::pi;
-constexpr Complex j(0, 1);
+using std::numbers::pi;
+constexpr Complex imaginary_unit(0, 1);
 
 /// Modes seen from two ports through their reactance matrix K; S = (1 - K)(1 + K)^-1.
 struct Ports {
@@ -25,7 +25,7 @@ struct Ports {
     Complex k21;
     Complex k22;
     for (std::size_t m = 0; m < levels.size(); ++m) {
-      const Complex response = -j / (frequency_hz - levels[m]);
+      const Complex response = -imaginary_unit / (frequency_hz - levels[m]);
       k11 += first[m] * first[m] * response;
       k21 += first[m] * second[m] * response;
       k22 += second[m] * second[m] * response;
@@ -67,7 +67,7 @@ void ResonantSweep::measure(double delay_s, double noise_rms, std::uint64_t seed
   std::normal_distribution<double> normal(0, std::sqrt(0.5));
   for (std::size_t i = 0; i < samples.size(); ++i) {
     const Complex noise{normal(generator), normal(generator)};
-    samples[i] = samples[i] * std::exp(-2 * pi * j * frequencies_hz[i] * delay_s) + noise_rms * noise;
+    samples[i] = samples[i] * std::exp(-2 * pi * imaginary_unit * frequencies_hz[i] * delay_s) + noise_rms * noise;
   }
 }
 

@@ -15,7 +15,7 @@ using Eigen::MatrixXcd;
 using Eigen::MatrixXd;
 using Solver = Eigen::SelfAdjointEigenSolver<MatrixXd>;
 
-constexpr double pi = std::numbers::pi;
+using std::numbers::pi;
 constexpr double light_m_s = 299792458;
 constexpr double impedance_ohm = 376.730313668;
 constexpr std::complex<double> j{0, 1};

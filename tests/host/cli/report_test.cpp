@@ -197,7 +197,8 @@ TEST_F(ReportInBrowser, ShieldingWithMethodsOverlaid) {
                                          "Voltage at the trace's end"));
   // So small a box is under-moded, which makes the power balance doubtful.
   for (const SeenFigure& figure : page.figures)
-    EXPECT_THAT(figure.curves, ElementsAre("modal", "line", "balance", "modal, between the steps", "line, between the steps", "doubtful"));
+    EXPECT_THAT(figure.curves, ElementsAre("modal", "line", "balance", "modal, between the steps",
+                                           "line, between the steps", "doubtful"));
   EXPECT_THAT(page.figures.front().choices, SizeIs(2));
   EXPECT_THAT(page.figures.front().readout, Contains(EndsWith("under_moded")));
   EXPECT_THAT(page.figures.back().axes, ElementsAre("Frequency (GHz)", "Voltage (dBV)"));
