@@ -4,6 +4,8 @@ file(GLOB interpreter_sources CONFIGURE_DEPENDS ptx/*.cpp)
 add_library(cavistat_emulation STATIC state.cpp nvcc_kernels.cpp ${interpreter_sources})
 cavistat_expose(cavistat_emulation PUBLIC tests/emulation "${CMAKE_CURRENT_SOURCE_DIR}")
 target_link_libraries(cavistat_emulation PUBLIC cavistat_cuda_interface PRIVATE ${CMAKE_DL_LIBS})
+# GCC takes the files of a unity build for headers, in which a member of a file-local type would be a mistake.
+target_compile_options(cavistat_emulation PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
 if(NOT CAVISTAT_SANITIZE)
   target_compile_options(cavistat_emulation PRIVATE -O2)
 endif()

@@ -7,6 +7,7 @@ if(NOT CMAKE_CURRENT_SOURCE_DIR STREQUAL CMAKE_SOURCE_DIR)
   list(TRANSFORM parsers APPEND _fuzzer.cpp)
   add_library(cavistat_fuzzers OBJECT ${parsers} sweep_checks.cpp)
   target_link_libraries(cavistat_fuzzers PRIVATE cavistat_io)
+  set_property(TARGET cavistat_fuzzers PROPERTY UNITY_BUILD OFF) # each has the same entry point
   target_compile_options(cavistat_fuzzers PRIVATE ${quick_to_build})
   return()
 endif()

@@ -25,7 +25,7 @@ std::string store_of(Network& network, const ScratchFolder& folder) {
   for (std::size_t position = 0; position < network.positions; ++position) {
     folder.write(fmt::format("run/{}.s{}p", position + 1, network.ports), network.touchstone(position));
   }
-  convert_to_store({folder / "run"}, {}, folder / "run.h5");
+  convert_to_store(std::vector<std::filesystem::path>{folder / "run"}, {}, folder / "run.h5");
   return folder / "run.h5";
 }
 
@@ -59,7 +59,7 @@ TEST(Store, WhatIsWrittenIsRead) {
 TEST(Store, KeepsTheTimeAxisAndWhatWasNotMeasured) {
   const ScratchFolder folder;
   const std::string file = folder.write("a.s2p", "# Sec RI R 75\n1e-9 1 2 0 0 0 0 3 4\n0 1 2 0 0 0 0 5 6\n");
-  convert_to_store({file}, {}, folder / "a.h5");
+  convert_to_store(std::vector<std::filesystem::path>{file}, {}, folder / "a.h5");
   ReadOptions options;
   options.choice = {{s21, s22, s11}, ParameterChoice::Keep::first_measured};
   const RunHeader header = open_run({folder / "a.h5"}, options).header();
@@ -99,7 +99,7 @@ TEST(Store, ABadRunLeavesNoFile) {
   const ScratchFolder folder;
   folder.write("run/1.s1p", "# RI\n1 2 3\n");
   folder.write("run/2.s1p", "# RI\n1 2\n");
-  EXPECT_THROW(convert_to_store({folder / "run"}, {}, folder / "run.h5"), InputError);
+  EXPECT_THROW(convert_to_store(std::vector<std::filesystem::path>{folder / "run"}, {}, folder / "run.h5"), InputError);
   EXPECT_EQ(std::distance(std::filesystem::directory_iterator(folder.path()), {}), 1);
 }
 
