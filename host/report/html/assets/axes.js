@@ -105,8 +105,10 @@ function formatTick(value, ticks, log) {
 function fittingTicks(scale, log) {
   const [axisPixels, letterPixels, linePixels] = [70, 7, 28];
   const length = (scale.isHorizontal() ? scale.chart.width : scale.chart.height) - axisPixels;
-  for (let most = 15; ; --most) {
+  for (let most = 15, denser = null; ; --most) {
     const ticks = (log ? logTicks : linearTicks)(scale.min, scale.max, most).map((value) => ({ value }));
+    if (ticks.length < 2 && denser) return denser; // one tick gives no scale
+    denser = ticks;
     const letters = Math.max(...ticks.map((tick) => formatTick(tick.value, ticks, log).length));
     const pixelsEach = scale.isHorizontal() ? (letters + 3) * letterPixels : linePixels;
     if (most * pixelsEach <= length || most <= 3) return ticks;
