@@ -10,7 +10,8 @@ namespace cavistat {
 std::vector<std::string_view> main_columns(std::string_view command) {
   constexpr auto of_command = std::to_array<std::pair<std::string_view, std::string_view>>({
       {"acs", "acs_m2 tau_unloaded_s tau_loaded_s"},
-      {"balance", "q modal_overlap e_mean_v_m se_db antenna_voltage_v"},
+      {"balance", "q se_db e_mean_v_m modal_overlap antenna_voltage_v"},
+      {"batch", "tau_s q q_loaded"},
       {"chamber", "q k_factor radiation_efficiency_1"},
       {"decay", "tau_s q model"},
       {"emission", "power_radiated_w e_v_m"},
@@ -21,7 +22,7 @@ std::vector<std::string_view> main_columns(std::string_view command) {
       {"modes", "frequency_hz q_loaded q_unloaded"},
       {"nested", "se_db transmission_m2"},
       {"shielding", "se_db se_min_db se_min_frequency_hz"},
-      {"uniformity", "e_normalized sigma_db limit_db power_forward_w cause"},
+      {"uniformity", "sigma_db limit_db power_forward_w e_normalized cause"},
   });
   for (const auto& [name, columns] : of_command) {
     if (name == command) return split(columns, ' ');

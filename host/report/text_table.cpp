@@ -51,7 +51,6 @@ struct PrintedColumn {
   std::size_t width = 0;
   bool is_text;
   bool names_row;
-  bool is_main = false;
 
   explicit PrintedColumn(const Cells& cells)
       : name(cells.name),
@@ -77,33 +76,34 @@ std::size_t least_width_of(const PrintedColumns& columns) {
   return width;
 }
 
-/// The names of a row, the main columns, the status, and then the rest.
-PrintedColumns in_reading_order(const std::vector<Cells>& cells, const std::string& command) {
+/// Orders them as the names of a row, the main columns, the status, and the rest. False if the table has no main ones.
+bool put_main_first(PrintedColumns& columns, const std::string& command) {
   std::vector<std::string_view> main = main_columns(command);
-  const bool has_main =
-      std::ranges::any_of(cells, [&](const Cells& each) { return std::ranges::count(main, each.name); });
+  if (std::ranges::none_of(columns, [&](const PrintedColumn& each) { return std::ranges::count(main, each.name); }))
+    return false;
   main.emplace_back("status");
-  PrintedColumns columns(cells.begin(), cells.end());
-  const auto rank = [&](const PrintedColumn& column) {
+  std::ranges::stable_sort(columns, {}, [&](const PrintedColumn& column) {
     return column.names_row ? -1 : std::ranges::find(main, column.name) - main.begin();
-  };
-  for (PrintedColumn& column : columns) column.is_main = !has_main || rank(column) < std::ssize(main);
-  if (has_main) std::ranges::stable_sort(columns, {}, rank);
-  return columns;
+  });
+  return true;
 }
 
-/// Keeps the main columns and the next ones that fit beside them, with the status last. Gives the number left out.
+/// Keeps the names of a row, the first result and the status, which goes last, and the next columns that fit beside
+/// those. Gives the number left out.
 std::size_t keep_what_fits(PrintedColumns& columns, std::size_t width) {
-  std::size_t used = 0;
-  std::size_t kept = 0;
-  while (kept < columns.size() && (columns[kept].is_main || used + columns[kept].width <= width)) {
-    used += columns[kept++].width + column_gap;
-  }
-  const std::size_t left_out = columns.size() - kept;
-  columns.erase(columns.begin() + static_cast<std::ptrdiff_t>(kept), columns.end());
+  PrintedColumns kept;
   const auto status = std::ranges::find(columns, "status", &PrintedColumn::name);
-  if (status != columns.end() && status != columns.begin()) std::rotate(status, status + 1, columns.end());
-  return left_out;
+  const bool has_status = status != columns.end() && !status->names_row;
+  std::size_t used = has_status ? status->width + column_gap : 0;
+  for (const PrintedColumn& column : columns) {
+    if (has_status && &column == &*status) continue;
+    if (!kept.empty() && !kept.back().names_row && used + column.width > width) break;
+    kept.push_back(column);
+    used += column.width + column_gap;
+  }
+  if (has_status) kept.push_back(*status);
+  std::swap(columns, kept);
+  return kept.size() - columns.size();
 }
 
 /// One wide row reads better down the page.
@@ -196,7 +196,8 @@ std::string to_text(const Table& table, const TextOptions& options) {
   const ShownColumns shown =
       summarised ? shown_columns(table, html::picked_rows(table, html::evenly_spaced(table.rows(), rows_in_summary)))
                  : shown_columns(table, table);
-  PrintedColumns columns = in_reading_order(shown.columns, table.name);
+  PrintedColumns columns(shown.columns.begin(), shown.columns.end());
+  const bool has_main = put_main_first(columns, table.name);
   if (columns.empty()) return {};
   const std::string empty =
       options.all && !shown.empty.empty()
@@ -205,7 +206,7 @@ std::string to_text(const Table& table, const TextOptions& options) {
   if (table.rows() == 1 && least_width_of(columns) > options.width) return as_list(columns, options.width) + empty;
   if (options.all) return as_blocks(columns, options.width) + empty;
 
-  const std::size_t left_out = keep_what_fits(columns, options.width);
+  const std::size_t left_out = has_main ? keep_what_fits(columns, options.width) : 0;
   std::string text = as_blocks(columns, options.width);
   if (summarised) {
     return text + summary_of(table, columns, options.width) +

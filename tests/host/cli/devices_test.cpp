@@ -67,7 +67,8 @@ TEST_F(FakeDriver, EachGpuHasARowThatSaysWhetherItCanBeUsed) {
 
 TEST_F(FakeDriver, AnOldDriverIsNamedAsTheObstacle) {
   if (!built_with_cuda()) GTEST_SKIP() << "this build has no CUDA back end";
-  EXPECT_THAT(run({"devices"}, {"FAKE_DRIVER_VERSION=11080"}).out, HasSubstr("needs a driver for CUDA"));
+  EXPECT_THAT(run({"devices", "--format", "csv"}, {"FAKE_DRIVER_VERSION=11080"}).out,
+              HasSubstr("needs a driver for CUDA"));
 }
 
 TEST_F(FakeDriver, AGpuWithOnlyPtxNeedsADriverAsNewAsTheToolkit) {

@@ -55,9 +55,9 @@ TEST_F(Launch, ACommandThatSharesNoWorkIgnoresInheritedVariables) {
 
 TEST_F(Launch, ACommandThatSharesNoWorkRunsOnceUnderALauncher) {
   if (!has_mpi()) GTEST_SKIP() << "built without MPI";
-  const Outcome outcome = run_ranks(folder, {"info root/run", "info root/run"});
+  const Outcome outcome = run_ranks(folder, {"info root/run --format csv", "info root/run --format csv"});
   EXPECT_EQ(outcome.status, 0) << outcome.err;
-  EXPECT_EQ(outcome.out, run_in(folder, "info root/run").out);
+  EXPECT_EQ(outcome.out, run_in(folder, "info root/run --format csv").out);
   EXPECT_THAT(outcome.err, HasSubstr("rank 1 leaves info to rank 0"));
 }
 

@@ -2,6 +2,7 @@
 
 import os
 import pickle
+import re
 import shutil
 from pathlib import Path
 
@@ -57,7 +58,9 @@ def test_it_writes_the_programs_report(result, folder, program):
     program("decay", folder, "--bandwidth", "20MHz", "--report", "program.html")
     result.save_report("saved.html")
     cavistat.decay(folder, bandwidth="20MHz", report="direct.html")
-    assert len({Path(f"{name}.html").read_text() for name in ("program", "saved", "direct")}) == 1
+    page, commands = re.subn("<section><h2>Command</h2>.*\n", "", Path("program.html").read_text())
+    assert commands == 1
+    assert page == Path("saved.html").read_text() == Path("direct.html").read_text()
 
 
 def test_a_column_of_the_users_own_is_saved_and_hdf5_works_beside_h5py(result):
@@ -89,7 +92,7 @@ def test_warnings_are_issued_at_the_users_line(run):
 @pytest.mark.parametrize(
     ("keywords", "error", "kind"),
     [
-        ({"bandwidth": "20Mhz"}, cavistat.UsageError, "usage"),
+        ({"bandwidth": "20mHz"}, cavistat.UsageError, "usage"),
         ({"fit": "lime"}, cavistat.UsageError, "usage"),
         ({"bandwidth": float("nan")}, cavistat.UsageError, "usage"),
         ({"param": "S31"}, cavistat.InputError, "error"),

@@ -208,7 +208,10 @@ TEST(HtmlReport, CarriesTheLicenceOfChartJsAndRefersToNoOtherFile) {
   for (const char* part : {"Chart.js Contributors", "Permission is hereby granted", "default-src 'none'"}) {
     EXPECT_NE(page.find(part), std::string::npos) << part;
   }
-  for (const char* part : {" src=", " href=", "@import", "url("}) EXPECT_EQ(page.find(part), std::string::npos) << part;
+  for (const char* part : {" src=", " href=", "@import"}) EXPECT_EQ(page.find(part), std::string::npos) << part;
+  // A saved SVG refers to its own clipping paths.
+  for (auto at = page.find("url("); at != std::string::npos; at = page.find("url(", at + 1))
+    EXPECT_EQ(page[at + 4], '#');
 }
 
 TEST(Units, RoundAValueToItsUncertainty) {

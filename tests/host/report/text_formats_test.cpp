@@ -55,7 +55,7 @@ TEST(Text, AlignsColumnsAndPassesNoControlCharacter) {
   Table table("batch");
   table.add("run", "", std::vector<std::string>{"a\033[2J", "b"});
   table.add("q_db", "dB", std::vector{34.071, no_value});
-  EXPECT_EQ(to_text(table), "run     q_db\na?[2J  34.07\nb          -\n");
+  EXPECT_EQ(to_text(table), "run           q\na\uFFFD[2J  34.07 dB\nb          –\n");
 }
 
 }  // namespace

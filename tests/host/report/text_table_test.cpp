@@ -61,6 +61,12 @@ TEST(TextTable, GivesTheMainColumnsFirstAndSaysWhatIsLeftOut) {
   EXPECT_LE(widest_line(text), 60);
 }
 
+TEST(TextTable, TheStatusStaysBesideTheResultWhereMainColumnsMustGo) {
+  Table table = wide_decay_table(3);
+  table.add("model", "", std::vector<std::string>(3, std::string(20, 'm')));
+  EXPECT_THAT(to_text(table, {.width = 40, .all = false}), ContainsRegex("^frequency +tau +status\n"));
+}
+
 TEST(TextTable, FoldsEveryColumnIntoBlocksThatFit) {
   for (const std::size_t width : {40, 80, 120}) {
     const std::string text = to_text(wide_decay_table(3), {.width = width});
