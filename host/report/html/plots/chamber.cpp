@@ -16,8 +16,8 @@ std::vector<Drawn> field_curves(const Table& table) {
   return {{"e_max_v_m", loaded + "maximum", Style::line, "status", "e_max_p05_v_m", "e_max_p95_v_m",
            "5 % to 95 % of tests"},
           {"e_mean_v_m", loaded + "mean"},
-          {"e_max_unloaded_v_m", "unloaded maximum", Style::dashed, ""},
-          {"e_mean_unloaded_v_m", "unloaded mean", Style::dashed, ""}};
+          {"e_max_unloaded_v_m", "unloaded maximum", Style::dashed},
+          {"e_mean_unloaded_v_m", "unloaded mean", Style::dashed}};
 }
 
 std::string maximum_caption(const Table& table) {
@@ -78,7 +78,7 @@ Layout field_layout(const Table& table) {
                              field_curves(table), maximum_caption(table))),
       against_frequency(table, "Power for " + setting_text(table, "target_v_m"), {"Net power", "W", Scale::from_zero},
                         {{"power_for_target_w", "for the expected maximum"},
-                         {"power_for_target_p95_w", "to reach it in 95 % of tests", Style::dashed, ""}})};
+                         {"power_for_target_p95_w", "to reach it in 95 % of tests", Style::dashed}})};
   return layout;
 }
 

@@ -54,7 +54,8 @@ std::string decay_time_text(const Table& row, const std::string& column) {
 
 /// A profile for each centre. `describe` words the centre's row of `results` for the caption.
 Figure profiles_figure(const Table& results, const Table& profiles, std::string title,
-                       const std::function<std::string(const Table& row)>& describe) {
+                       const std::function<std::string(const Table& row)>& describe,
+                       const std::string& status_column = "status") {
   const std::vector<Group> centres = grouped(results, "frequency_hz");
   Figure figure = figure_for_each(profiles, "frequency_hz", std::move(title), "Centre",
                                   [&](const Table& profile, const std::string& centre) {
@@ -62,7 +63,7 @@ Figure profiles_figure(const Table& results, const Table& profiles, std::string 
                                     const auto found = std::ranges::find(centres, centre, &Group::label);
                                     if (found == centres.end()) return plot;
                                     const Table row = picked_rows(results, found->rows);
-                                    const std::string status = labels_of(row, "status").front();
+                                    const std::string status = labels_of(row, status_column).front();
                                     if (status != "ok" && !centre.empty())
                                       plot.name = fmt::format("{} ({})", centre, status);
                                     plot.caption = fmt::format("{}; status {}.", describe(row), status);
@@ -90,7 +91,7 @@ std::string describe_decay(const Table& row) {
 std::vector<Drawn> decay_time_curves(const Table& table) {
   const std::vector<std::string> models = labels_of(table, "model");
   if (std::ranges::find(models, "curved") == models.end()) return {{"tau_s", "τ"}};
-  return {{"tau_s", "τ"}, {"tau_initial_s", "initial", Style::dashed, ""}, {"tau_late_s", "late", Style::dashed, ""}};
+  return {{"tau_s", "τ"}, {"tau_initial_s", "initial", Style::dashed}, {"tau_late_s", "late", Style::dashed}};
 }
 
 Plot ratio_plot(const Table& ratio, const std::string& /*centre*/) {
@@ -143,23 +144,24 @@ Layout decay_layout(const Table& table) {
 }
 
 Layout acs_layout(const Table& table) {
-  Layout layout{
-      "Absorption cross section",
-      {wide(against_frequency(table, "Absorption cross section", {"Cross section", "m2"},
-                              {{"acs_m2", "cross section"}})),
-       against_frequency(table, "Decay time", decay_time_axis(),
-                         {{"tau_unloaded_s", "unloaded", Style::line, "tau_unloaded_status"},
-                          {"tau_loaded_s", "loaded", Style::line, "tau_loaded_status"}}),
-       against_frequency(table, "Quality factor", {"Q"}, {{"q_unloaded", "unloaded"}, {"q_loaded", "loaded"}})},
-      {"profiles", "ratios"}};
+  Layout layout{"Absorption cross section",
+                {wide(against_frequency(table, "Absorption cross section", {"Cross section", "m2"},
+                                        {{"acs_m2", "cross section"}})),
+                 against_frequency(table, "Decay time", decay_time_axis(),
+                                   {{"tau_unloaded_s", "unloaded", Style::line, "tau_unloaded_status"},
+                                    {"tau_loaded_s", "loaded", Style::line, "tau_loaded_status"}}),
+                 against_frequency(table, "Quality factor", {"Q"},
+                                   {{"q_unloaded", "unloaded", Style::line, "tau_unloaded_status"},
+                                    {"q_loaded", "loaded", Style::line, "tau_loaded_status"}})},
+                {"profiles", "ratios"}};
   if (const Table& ratios = detail_of(table, "ratios"); ratios.rows() > 0) {
     layout.figures.push_back(figure_for_each(ratios, "frequency_hz", "Ratio of the profiles", "Centre", ratio_plot));
   }
   const Table& profiles = detail_of(table, "profiles");
   for (const Group& run : grouped(profiles, "run")) {
-    layout.figures.push_back(
-        profiles_figure(table, picked_rows(profiles, run.rows), "Profile, " + run.label,
-                        [&](const Table& row) { return decay_time_text(row, "tau_" + run.label); }));
+    layout.figures.push_back(profiles_figure(
+        table, picked_rows(profiles, run.rows), "Profile, " + run.label,
+        [&](const Table& row) { return decay_time_text(row, "tau_" + run.label); }, "tau_" + run.label + "_status"));
   }
   return layout;
 }
