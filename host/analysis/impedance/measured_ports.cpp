@@ -113,6 +113,7 @@ void MeasuredPorts::for_each_point(PointRange range,
   for (std::size_t done = 0; done < range.count; done += most) {
     const std::size_t count = std::min(most, range.count - done);
     std::vector<Band> bands;
+    bands.reserve(reflections_.size() + transmissions_.size());
     for (const Parameter each : reflections_) bands.push_back(run_.band(each, range.first + done, count));
     for (const Parameter each : transmissions_) bands.push_back(run_.band(each, range.first + done, count));
     for (std::size_t i = 0; i < count; ++i) {

@@ -231,6 +231,7 @@ std::optional<double> delay_under_few_poles_s(std::span<const double> frequencie
       remove_delay(turned.abscissa, cycles / trace.span(), turned.samples);
       const VectorFit fitter(turned);
       std::vector<Pole> poles;
+      poles.reserve(count);
       for (std::size_t k = 0; k < count; ++k)
         poles.push_back({trace.abscissa[(2 * k + 1) * trace.size() / (2 * count)], trace.span() / 10});
       for (int step = 0; step < 3; ++step) poles = fitter.relocated(poles, 2);

@@ -98,6 +98,7 @@ std::vector<Stretch> first_stretches(const Trace& whole, std::size_t sweep) {
   if (landmarks.size() <= most_undivided) return {all};
   const std::size_t parts = (landmarks.size() + core_poles - 1) / core_poles;
   std::vector<Stretch> stretches;
+  stretches.reserve(parts);
   for (std::size_t i = 0; i < parts; ++i) {
     stretches.push_back(
         stretch_round(all, whole, landmarks, i * landmarks.size() / parts, (i + 1) * landmarks.size() / parts));

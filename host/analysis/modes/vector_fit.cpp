@@ -215,6 +215,7 @@ std::vector<Pole> VectorFit::relocated(std::span<const Pole> poles, std::size_t 
   if (!(std::norm(solution[last]) > 0)) return {poles.begin(), poles.end()};
 
   std::vector<Pole> bracket;
+  bracket.reserve(count);
   for (std::size_t k = 0; k < count; ++k)
     bracket.push_back(pole_at(products.place(k), solution[linear + k] / solution[last]));
   std::vector<Complex> zeros = zeros_of(std::array{Complex(1)}, bracket);

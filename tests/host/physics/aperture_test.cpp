@@ -191,8 +191,9 @@ std::array<double, 2> compared(const Aperture& aperture, const ApertureChannels&
   };
   const std::array ratios{total_transmission(ours.reactances) / total_transmission(reference.reactances),
                           squares(ours) / squares(reference)};
-  std::printf("%s: %s over %s %.4f and %.4f, stated error %.4f\n", aperture.name().c_str(), ours.model.data(),
-              reference.model.data(), ratios[0], ratios[1], ours.mesh_error);
+  std::printf("%s: %s over %s %.4f and %.4f, stated error %.4f\n", aperture.name().c_str(),
+              std::string(ours.model).c_str(), std::string(reference.model).c_str(), ratios[0], ratios[1],
+              ours.mesh_error);
   return ratios;
 }
 
