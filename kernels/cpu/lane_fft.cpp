@@ -178,8 +178,18 @@ struct Transform {
 
   static void first_pass(const LanePlan::Pass& pass, const float* input, const float* weights, float* output,
                          std::size_t output_stride) {
-    constexpr std::array by_radix{split<4, true>, split<5, true>, split<6, true>, split<7, true>, split<8, true>};
-    by_radix[pass.radix - 4](pass, input, weights, output, output_stride);
+    switch (pass.radix) {
+      case 4:
+        return split<4, true>(pass, input, weights, output, output_stride);
+      case 5:
+        return split<5, true>(pass, input, weights, output, output_stride);
+      case 6:
+        return split<6, true>(pass, input, weights, output, output_stride);
+      case 7:
+        return split<7, true>(pass, input, weights, output, output_stride);
+      default:
+        return split<8, true>(pass, input, weights, output, output_stride);
+    }
   }
 
   static void run_in_place(const LanePlan& plan, const float* weights, float* points) {

@@ -142,7 +142,7 @@ quietly cmake --build source/build
 if ldd source/build/cavistat source/build/*.so | grep -i fftw; then fail "a binary links FFTW, which is under the GPL"; fi
 pick_run
 quietly source/build/cavistat decay "$run" --bandwidth "$bandwidth" -o results/reference.csv
-grep -q ',ok$' results/reference.csv || fail "the main job gives no decay time"
+grep -qE ',ok(,|$)' results/reference.csv || fail "the main job gives no decay time"
 if built cuda; then build_fake_driver; else step "SKIPPED: this build has no CUDA module to find"; fi
 built mpi || step "SKIPPED: this build has no MPI module to find"
 
