@@ -9,7 +9,7 @@ from scipy.linalg import eigvalsh_tridiagonal
 from bench.harness import Bench, Figure
 
 MODES, MODES_IN_BAND, SPACING_HZ, PORT_VARIANCE = 600, 300, 100e3, 0.01
-POSITIONS, BANDS, POOL = 32, 100, 384
+POSITIONS, BANDS, POOL = 32, 300, 1000
 # Loss channels, the walls' alpha, and the points in a band.
 CAVITIES = ((4, 0.2, 1501), (12, 0.05, 751), (30, 0.05, 401))
 
@@ -32,24 +32,26 @@ def transmission(random: np.random.Generator, channels: int, alpha: float, point
 
 
 def measure(bench: Bench) -> Iterator[Figure]:
-    """Each band draws its positions from one pool of cavities, whose own chance error is a third of a band's."""
+    """Each band is analysed alone. Its positions come from one pool, whose chance error is a sixth of a band's."""
     random = np.random.default_rng(1)
-    bandwidth_hz = MODES_IN_BAND * SPACING_HZ
+    path = bench.scratch / "cavity.npz"
     for channels, alpha, points in CAVITIES:
         pool = np.array([transmission(random, channels, alpha, points) for _ in range(POOL)])
         port_transmission = 4 * PORT_VARIANCE / (1 + PORT_VARIANCE) ** 2
         power = np.average(np.mean(np.abs(pool) ** 2, axis=0), weights=np.hanning(points) ** 2)
         truth_s = power / (port_transmission**2 * SPACING_HZ)
 
-        sweeps = np.hstack([random.choice(pool, POSITIONS, replace=False) for _ in range(BANDS)])
-        frequencies_hz = 1e9 + bandwidth_hz / (points - 1) * np.arange(BANDS * points)
-        path = bench.scratch / "cavity.npz"
-        np.savez(path, frequency_hz=frequencies_hz, S21=sweeps)
-        centers = ",".join(str(center) for center in frequencies_hz[points // 2 :: points])
-        result = bench.columns("decay", path, "--center", centers, "--bandwidth", str(bandwidth_hz))
+        bandwidth_hz = MODES_IN_BAND * SPACING_HZ
+        frequencies_hz = 1e9 + bandwidth_hz * np.linspace(-0.5, 0.5, points)
+        rows = []
+        for _ in range(BANDS):
+            np.savez(path, frequency_hz=frequencies_hz, S21=random.choice(pool, POSITIONS, replace=False))
+            result = bench.columns("decay", path, "--center", "1GHz", "--bandwidth", str(bandwidth_hz))
+            rows.append(result["tau_s"] + result["tau_u_s"])
+        taus_s, uncertainties_s = np.array(rows, float).T
 
-        errors = np.array(result["tau_s"], float) - truth_s
-        held = np.abs(errors) < 1.96 * np.array(result["tau_u_s"], float)
+        errors = taus_s - truth_s
+        held = np.abs(errors) < 1.96 * uncertainties_s
         scatter = f"scatter {100 * errors.std() / truth_s:.1f} %"
         name = f"{channels} loss channels, alpha {alpha}"
         yield Figure(f"{name}: bias", 100 * errors.mean() / truth_s, "%", at_least=-8, at_most=8, detail=scatter)

@@ -173,7 +173,7 @@ void DecayRun::consult_neighbours(Engine& engine) {
   const std::vector<std::size_t> which = rows_among_curved(rows_);
   for (const std::size_t i : which) rows_[i].curving = kernels::Curving::expected;
   fit_and_widen(fitter_, rows_, which, engine);
-  pool_hidden_floors(rows_);
+  judge_among_neighbours(rows_);
 }
 
 void DecayRun::widen_to_match(const DecayRun& other, Engine& engine) {

@@ -93,7 +93,7 @@ void Fitter::fit(std::vector<Row>& rows, std::vector<std::size_t> which, Engine&
       if (!std::isfinite(row.estimate.total_power)) {
         throw InputError(header().name, parameter_.name() + " holds a value that is NaN, infinite or too large");
       }
-      row.verdict = judge(row.problem, row.estimate);
+      row.verdict = judge(row.problem, row.estimate, {row.estimate.bend_score});
       row.profile = std::move(result.profiles[i]);
     }
   }

@@ -45,23 +45,40 @@ double variance_of(const kernels::DecayEstimate& estimate) {
                   std::min(estimate.block_variance, 3 * (estimate.block_variance - estimate.variance)));
 }
 
+/// The uncertainty of ln(rate) from a bend that is too faint to fit. Every real cavity flattens a little, so a hint of
+/// that counts; a steepening must be clear.
+double unfitted_bend(const kernels::DecayEstimate& estimate, const Surroundings& surroundings) {
+  const auto from = [&](double mean_score, double bands) {
+    const double score = mean_score * std::sqrt(bands);
+    const double likely = std::clamp(score > 0 ? score - 0.5 : -score - 3, 0.0, 1.0);
+    return 0.8 * likely * std::min(std::abs(mean_score) * estimate.bend_scatter, 0.3);
+  };
+  // A band may also bend where its neighbours do not.
+  const double own = estimate.bend_score > 0 ? std::max(estimate.bend_score - 1.5, 0.0) : estimate.bend_score;
+  return std::max(from(surroundings.bend_score, surroundings.bands), from(own, 1));
+}
+
 }  // namespace
 
-Verdict judge(const kernels::DecayProblem& problem, const kernels::DecayEstimate& estimate) {
+Verdict judge(const kernels::DecayProblem& problem, const kernels::DecayEstimate& estimate,
+              const Surroundings& surroundings) {
   const double uncertainty =
-      std::sqrt(variance_of(estimate) + estimate.bias_squared + std::pow(estimate.hidden_floor, 2));
+      std::sqrt(variance_of(estimate) + estimate.bias_squared + std::pow(estimate.hidden_floor, 2) +
+                std::pow(unfitted_bend(estimate, surroundings), 2));
   const bool decays = estimate.rate > 0 && estimate.decay_score > least_decay_score;
   if (!decays || !(uncertainty < greatest_uncertainty)) {
     if (estimate.unresolved) return {Status::narrow_band};
     if (!decays) return {Status::no_decay};
   }
   const bool lifted = std::abs(estimate.line_bias) > greatest_line_bias;  // a line that runs into the floor
+  // Among faint bands, one that just passes does so by a chance error, which also shortens its tau.
+  const bool faint = estimate.dynamic_range < least_dynamic_range * (surroundings.faint ? 2 : 1);
   Verdict verdict{Status::ok, uncertainty < greatest_uncertainty, uncertainty};
   if (estimate.rate * problem.correlation_bins() * fewest_cells_per_decay_time > 1) {
     verdict.status = Status::narrow_band;
   } else if (problem.periodic && !lifted && estimate.rate * problem.length < fewest_decay_times_per_period) {
     verdict.status = Status::coarse_step;
-  } else if (estimate.dynamic_range < least_dynamic_range || !verdict.has_value || lifted) {
+  } else if (faint || !verdict.has_value || lifted) {
     verdict.status = Status::low_dynamic_range;
   } else if (!estimate.follows_model) {
     verdict.status = Status::not_exponential;

@@ -16,7 +16,15 @@ struct Verdict {
   double relative_uncertainty = 0;
 };
 
-Verdict judge(const kernels::DecayProblem& problem, const kernels::DecayEstimate& estimate);
+/// What the bands round a row say, the row's own among them.
+struct Surroundings {
+  double bend_score = 0;  ///< their mean
+  double bands = 1;       ///< how many that mean rests on
+  bool faint = false;     ///< most of them are too close to the noise floor
+};
+
+Verdict judge(const kernels::DecayProblem& problem, const kernels::DecayEstimate& estimate,
+              const Surroundings& surroundings);
 
 std::string name_of(Status status);
 

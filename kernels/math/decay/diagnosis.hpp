@@ -67,7 +67,7 @@ CAVISTAT_STEP Residuals diagnose(const Team& team, const Groups& groups, Span sp
 struct Bend {
   float size = 0;
   float score = 0;
-  float shift = 0;  ///< how much fitting it would raise ln(power at the onset / stored energy)
+  float scatter = 0;  ///< how far fitting it would move ln(power at the onset / stored energy), for each unit of score
 };
 
 CAVISTAT_HD Bend bend_of(const Equations<4>& equations, bool with_floor, float unit_variance) {
@@ -75,7 +75,9 @@ CAVISTAT_HD Bend bend_of(const Equations<4>& equations, bool with_floor, float u
   const Terms<4> step = equations.solve(equations.gradient, used);
   const float score = step[bend_term] / std::sqrt(equations.variance<bend_term>(used) * unit_variance);
   if (!(std::abs(score) < HUGE_VALF)) return {};
-  return {step[bend_term], score, step[rate_term] - 2 * step[bend_term]};
+  const Terms<4> row = equations.solve({0, 0, 0, 1}, used);
+  return {step[bend_term], score,
+          std::abs(row[rate_term] - 2 * row[bend_term]) * std::sqrt(unit_variance / row[bend_term])};
 }
 
 /// A floor flattens a profile too, so even if the fit has none, only what one would not explain counts that way.
@@ -84,7 +86,7 @@ CAVISTAT_HD Bend test_bend(const Equations<4>& equations, bool with_floor, float
   if (with_floor) return free;
   const Bend held = bend_of(equations, false, unit_variance);
   if (held.score < 0) return held;
-  return free.score > held.score ? held : free.score > 0 ? free : Bend{};
+  return free.score > held.score ? held : free.score > 0 ? free : Bend{0, 0, held.scatter};
 }
 
 /// Whether a bend stands four standard deviations out of what else the residuals hold.

@@ -116,9 +116,7 @@ CAVISTAT_STEP Residuals assess_exponential(const Team& team, const Subject& subj
   const bool bent_throughout = skipped > 0.6F && bend.score < -3.5F;
   estimate.follows_model = is_straight(bend, residuals, decays) && !fast_start && !bent_throughout;
   estimate.bend_score = fit.greatest_bend_score > evident_bend_score ? fit.greatest_bend_score : bend.score;
-  // A bend that is likely, but is not fitted, counts against the rate.
-  const float likely = lesser(greater(bend.score > 0 ? 1.5F * (bend.score - 1.8F) : -bend.score - 3, 0.0F), 1.0F);
-  if (!subject.setup.has_range()) estimate.bias_squared = squared(0.6F * likely * lesser(std::abs(bend.shift), 0.3F));
+  if (!subject.setup.has_range()) estimate.bend_scatter = bend.scatter;
   return residuals;
 }
 
@@ -141,7 +139,7 @@ CAVISTAT_HD void report_curve(const Subject& subject, const Groups& groups, cons
   constexpr float model_error = 0.06F;
   const auto flattening = 1 - 1 / (fit.energy.decay_bins * fit.energy.initial_rate);
   estimate.bias_squared = squared(1.5F * fit.prior_shift) + squared(model_error * flattening);
-  estimate.hidden_floor = estimate.floor_scatter = 0;
+  estimate.hidden_floor = estimate.floor_scatter = estimate.bend_scatter = 0;
   const float top = curve.since_onset(0).value;
   estimate.dynamic_range = top / greater(curve.floor, curve.since_onset(real(stop)).value);
   float excess = 0;
@@ -222,7 +220,7 @@ CAVISTAT_STEP void focus_on_energy(const Team& team, const Subject& subject, Gro
   measure_scatter(team, subject.setup, subject.profile, false, groups, fit);
   const float overdispersion = diagnose(team, groups, fit.span, fit.model, fit.scatter.unit_variance).overdispersion;
   report_exponential(subject, groups, fit, overdispersion, estimate);
-  estimate.bias_squared = estimate.hidden_floor = estimate.floor_scatter = 0;
+  estimate.hidden_floor = estimate.floor_scatter = estimate.bend_scatter = 0;
 }
 
 /// Steps 2 to 6. Gives false if nothing can be fitted; otherwise the groups of `fit.span` have their sensitivity.
@@ -307,6 +305,7 @@ CAVISTAT_STEP void replace_with_line(const Team& team, const Subject& subject, b
   estimate.stop = bins.stop;
   estimate.variance = line.scatter.variance() * overdispersion;
   estimate.bias_squared = squared(estimate.line_bias);
+  estimate.bend_scatter = 0;
 }
 
 /// `power` is the profile. `sensitivity`, of the same length, gets d ln(rate) / d power of each bin, from which the

@@ -47,10 +47,11 @@ struct DecayEstimate {
 
   double variance = 0;        ///< of ln(rate), from the scatter of the profile's bins
   double block_variance = 0;  ///< of ln(rate), from the scatter among blocks of positions
-  float bias_squared = 0;     ///< of ln(rate): what a line's floor, or a bend that is left out, could do
+  float bias_squared = 0;     ///< of ln(rate): what a line's floor, or a shape that the model lacks, could do
   float hidden_floor = 0;     ///< the uncertainty of ln(rate) from a floor that the fit leaves out
   float floor_shift = 0;      ///< how much a free floor raises ln(rate) over a fit with none
   float floor_scatter = 0;    ///< the standard deviation of that; 0 where the floor is plain to see
+  float bend_scatter = 0;     ///< the error in ln(rate) from a bend of one standard deviation that the fit leaves out
 
   DecayModel model = DecayModel::exponential;
   std::array<float, 4> curve{};  ///< the terms of a model other than the exponential, for delays from `onset`

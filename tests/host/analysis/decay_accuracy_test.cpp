@@ -136,6 +136,8 @@ TEST_P(DecayAccuracy, TooLittleDynamicRangeIsFlagged) {
   EXPECT_NEAR(share("low_dynamic_range", chamber(0.075, 10), line()), 1, 1e-9);
 }
 
+TEST_P(DecayAccuracy, ALuckyBandAmongFaintOnesIsNotOk) { EXPECT_EQ(share("ok", chamber(0.075, 5)), 0); }
+
 TEST_P(DecayAccuracy, ABandTooNarrowIsFlagged) {
   EXPECT_NEAR(share("narrow_band", chamber(2.0 / band_points, 50)), 1, 1e-9);
   EXPECT_NEAR(share("narrow_band", chamber(0.3 / band_points, 50)), 1, 1e-9);

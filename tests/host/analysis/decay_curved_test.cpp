@@ -80,6 +80,32 @@ Run run_of(const std::function<double(double)>& density, std::size_t points, uns
   return test::echo_run(echoes);
 }
 
+/// Thirty loss channels over 30 dB bend a profile by about two standard deviations, which is too little to fit.
+TEST(CurvedDecay, ABendTooSlightToFitWidensTheIntervalOfALoneBand) {
+  const auto density = [](double time) { return std::pow(1 + time / (15 * 0.02), -15); };
+  oracle::Echoes echoes;
+  echoes.density = density;
+  echoes.floor = 2e-3;
+  echoes.points = 1 << 15;
+  const auto run = test::echo_run(echoes);
+  const DecaySettings all = test::with_adjacent_bands(run, curved_band_points);
+  const double truth_s = integral_of(density) * test::echo_period_s;
+  Engine engine;
+  double straight = 0;
+  double held = 0;
+  for (const double center_hz : all.centers_hz) {
+    DecaySettings lone = all;
+    lone.centers_hz = {center_hz};
+    const Table table = decay(run, lone, engine);
+    if (table.texts("model")[0] == "curved") continue;
+    straight += 1;
+    held += std::abs(table.numbers("tau_s")[0] - truth_s) < 1.96 * table.numbers("tau_u_s")[0] ? 1 : 0;
+  }
+  std::cout << held << " of " << straight << " hold\n";
+  EXPECT_GT(straight, 20);
+  EXPECT_GT(held / straight, 0.7);
+}
+
 class CurvedDecayOnBackend : public test::BackendTest {
  protected:
   Table decay_of(const std::function<double(double)>& density, DecaySettings settings = {}) {
