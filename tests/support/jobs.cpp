@@ -45,10 +45,15 @@ Words launcher() {
           "none"};
 }
 
+// Each rank picks its own words, because Open MPI 5.0.7 crashes on `mpirun -n 1 A : -n 1 B`.
 Outcome run_ranks(const ScratchFolder& folder, const Words& lines) {
-  Words words = launcher();
-  for (const std::string& line : lines) words = words + Words{"-n", "1"} + in_folder(folder, line) + Words{":"};
-  words.pop_back();
+  const std::string pick = R"(rank=0 own=()
+    for word; do
+      if [[ $word == next-rank ]]; then ((++rank)); elif ((rank == OMPI_COMM_WORLD_RANK)); then own+=("$word"); fi
+    done
+    exec "${own[@]}")";
+  Words words = launcher() + Words{"-n", std::to_string(lines.size()), "bash", "-c", pick, "bash"};
+  for (const std::string& line : lines) words = words + in_folder(folder, line) + Words{"next-rank"};
   return Process(words).wait();
 }
 
