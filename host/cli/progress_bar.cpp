@@ -7,7 +7,7 @@
 #include <cstdio>
 
 #include "cavistat/cli/terminal.hpp"
-#include "cavistat/report/html/escape.hpp"
+#include "cavistat/report/escape.hpp"
 #include "cavistat/report/wrapping.hpp"
 
 namespace cavistat::cli {
@@ -54,8 +54,7 @@ std::string ProgressBar::line(std::size_t width) const {
     rest += ", " + rough_time(seconds_each * static_cast<double>(total_ - done_) - of_this_item) + " left";
   }
   // A line that wrapped could not be drawn over.
-  const std::string whole =
-      wrapped_lines(html::printable(stage_), width - std::min(width, rest.size() + 1)).front() + rest;
+  const std::string whole = wrapped_lines(printable(stage_), width - std::min(width, rest.size() + 1)).front() + rest;
   return wrapped_lines(whole, width - 1).front();
 }
 

@@ -7,11 +7,10 @@
 #include <set>
 #include <unordered_set>
 
-#include "cavistat/report/html/rows.hpp"
-#include "cavistat/report/html/units.hpp"
+#include "cavistat/report/rows.hpp"
+#include "cavistat/report/units.hpp"
 
 namespace cavistat {
-namespace html {
 namespace {
 
 /// The same decimals all down a column, without zeros that every row would end in.
@@ -91,21 +90,20 @@ std::size_t naming_columns(const Table& table, const std::vector<Cells>& columns
 }
 
 }  // namespace
-}  // namespace html
 
 ShownColumns shown_columns(const Table& whole, const Table& rows) {
   ShownColumns shown;
-  const std::set<const Column*> uncertainties = html::uncertainty_columns(whole);
+  const std::set<const Column*> uncertainties = uncertainty_columns(whole);
   for (const Column& column : whole.columns) {
     if (uncertainties.contains(&column)) {
-      shown.has_uncertainty = shown.has_uncertainty || html::typical_size(whole.numbers(column.name)) > 0;
-    } else if (whole.rows() > 0 && html::is_empty(column)) {
+      shown.has_uncertainty = shown.has_uncertainty || typical_size(whole.numbers(column.name)) > 0;
+    } else if (whole.rows() > 0 && is_empty(column)) {
       shown.empty.push_back(column.name);
     } else {
-      shown.columns.push_back(html::cells_of(rows, *rows.find(column.name)));
+      shown.columns.push_back(cells_of(rows, *rows.find(column.name)));
     }
   }
-  const std::size_t naming = html::naming_columns(whole, shown.columns);
+  const std::size_t naming = naming_columns(whole, shown.columns);
   for (std::size_t i = 0; i < naming; ++i) shown.columns[i].names_row = true;
   return shown;
 }

@@ -7,11 +7,11 @@
 
 #include "cavistat/core/text.hpp"
 #include "cavistat/report/cells.hpp"
-#include "cavistat/report/html/escape.hpp"
-#include "cavistat/report/html/rows.hpp"
-#include "cavistat/report/html/units.hpp"
+#include "cavistat/report/escape.hpp"
 #include "cavistat/report/main_columns.hpp"
+#include "cavistat/report/rows.hpp"
 #include "cavistat/report/text_formats.hpp"
+#include "cavistat/report/units.hpp"
 #include "cavistat/report/wrapping.hpp"
 
 namespace cavistat {
@@ -33,7 +33,7 @@ std::vector<std::string> numbers_with_unit(const Cells& cells) {
   const auto spread_of = [](const std::string& text) { return text.substr(std::min(text.find(" ± "), text.size())); };
   std::size_t spread_width = 0;
   for (const std::string& text : cells.texts) spread_width = std::max(spread_width, character_count(spread_of(text)));
-  const std::string unit = cells.unit.empty() || cells.unit == "°" ? cells.unit : " " + html::printable(cells.unit);
+  const std::string unit = cells.unit.empty() || cells.unit == "°" ? cells.unit : " " + printable(cells.unit);
   std::vector<std::string> lines;
   lines.reserve(cells.texts.size());
   for (const std::string& text : cells.texts) {
@@ -59,9 +59,17 @@ struct PrintedColumn {
         names_row(cells.names_row) {
     lines.insert(lines.begin(), cells.heading);
     for (std::string& line : lines) {
-      if (is_text || &line == &lines.front()) line = html::printable(line);
+      if (is_text || &line == &lines.front()) line = printable(line);
       width = std::max(width, character_count(line));
     }
+  }
+
+  /// Instruments give their files long names that differ in one word.
+  void abridge() {
+    if (!is_text || !names_row || width <= narrowest_wrapped_text) return;
+    std::ranges::move(abridged({lines.begin() + 1, lines.end()}, narrowest_wrapped_text), lines.begin() + 1);
+    width = 0;
+    for (const std::string& line : lines) width = std::max(width, character_count(line));
   }
 
   /// Text wraps, so it can do with less than its width.
@@ -165,13 +173,13 @@ std::string as_blocks(const PrintedColumns& columns, std::size_t width) {
 
 /// Of a table too long to show: the range of each shown number over the usable rows, and the rows of each status.
 std::string summary_of(const Table& table, const PrintedColumns& shown, std::size_t width) {
-  const std::vector<std::string> statuses = html::labels_of(table, "status");
+  const std::vector<std::string> statuses = labels_of(table, "status");
   const bool any_ok = std::ranges::count(statuses, "ok") > 0;
   Table ranges;
   ranges.add(any_ok ? "of ok rows" : "of all rows", "", std::vector<std::string>{"least", "median", "greatest"});
   for (const PrintedColumn& column : shown) {
     if (column.is_text || column.names_row) continue;
-    const std::vector<double> all = html::numbers_of(table, column.name);
+    const std::vector<double> all = numbers_of(table, column.name);
     std::vector<double> values;
     for (std::size_t row = 0; row < all.size(); ++row) {
       if (!std::isnan(all[row]) && (!any_ok || statuses[row] == "ok")) values.push_back(all[row]);
@@ -183,8 +191,8 @@ std::string summary_of(const Table& table, const PrintedColumns& shown, std::siz
   }
   std::string text = ranges.columns.size() > 1 ? '\n' + to_text(ranges, {width}) : "";
   std::vector<std::string> counts;
-  for (const html::Group& group : html::grouped(table, "status")) {
-    if (!group.label.empty()) counts.push_back(fmt::format("{} {}", group.rows.size(), html::printable(group.label)));
+  for (const Group& group : grouped(table, "status")) {
+    if (!group.label.empty()) counts.push_back(fmt::format("{} {}", group.rows.size(), printable(group.label)));
   }
   return counts.empty() ? text : text + '\n' + paragraph("Status: ", join(counts) + ".", width);
 }
@@ -194,18 +202,19 @@ std::string summary_of(const Table& table, const PrintedColumns& shown, std::siz
 std::string to_text(const Table& table, const TextOptions& options) {
   const bool summarised = !options.all && table.rows() > most_rows_in_full;
   const ShownColumns shown =
-      summarised ? shown_columns(table, html::picked_rows(table, html::evenly_spaced(table.rows(), rows_in_summary)))
+      summarised ? shown_columns(table, picked_rows(table, evenly_spaced(table.rows(), rows_in_summary)))
                  : shown_columns(table, table);
   PrintedColumns columns(shown.columns.begin(), shown.columns.end());
   const bool has_main = put_main_first(columns, table.name);
   if (columns.empty()) return {};
   const std::string empty =
       options.all && !shown.empty.empty()
-          ? paragraph("", "Empty throughout: " + html::printable(join(shown.empty)) + ".", options.width)
+          ? paragraph("", "Empty throughout: " + printable(join(shown.empty)) + ".", options.width)
           : "";
   if (table.rows() == 1 && least_width_of(columns) > options.width) return as_list(columns, options.width) + empty;
   if (options.all) return as_blocks(columns, options.width) + empty;
 
+  if (has_main) std::ranges::for_each(columns, &PrintedColumn::abridge);
   const std::size_t left_out = has_main ? keep_what_fits(columns, options.width) : 0;
   std::string text = as_blocks(columns, options.width);
   if (summarised) {

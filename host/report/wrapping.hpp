@@ -17,4 +17,8 @@ std::vector<std::string> wrapped_lines(std::string_view utf8, std::size_t width)
 /// `text` in lines of `width`, the first behind `lead` and the others indented as far. It ends in a line break.
 std::string paragraph(std::string_view lead, std::string_view text, std::size_t width);
 
+/// Puts "…" for the words that all the names share at their start and at their end. Names that are all the same keep
+/// their last `width` characters.
+std::vector<std::string> abridged(std::vector<std::string> utf8_names, std::size_t width);
+
 }  // namespace cavistat

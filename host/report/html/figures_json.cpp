@@ -8,10 +8,10 @@
 #include <map>
 
 #include "cavistat/core/text.hpp"
-#include "cavistat/report/html/escape.hpp"
-#include "cavistat/report/html/rows.hpp"
+#include "cavistat/report/escape.hpp"
 #include "cavistat/report/html/thinning.hpp"
-#include "cavistat/report/html/units.hpp"
+#include "cavistat/report/rows.hpp"
+#include "cavistat/report/units.hpp"
 
 namespace cavistat::html {
 namespace {

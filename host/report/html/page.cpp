@@ -10,14 +10,14 @@
 #include "cavistat/core/text.hpp"
 #include "cavistat/core/version.hpp"
 #include "cavistat/io/output_guard.hpp"
+#include "cavistat/report/escape.hpp"
 #include "cavistat/report/html.hpp"
 #include "cavistat/report/html/assets.hpp"
-#include "cavistat/report/html/escape.hpp"
 #include "cavistat/report/html/figures_json.hpp"
 #include "cavistat/report/html/layout.hpp"
-#include "cavistat/report/html/rows.hpp"
 #include "cavistat/report/html/table_markup.hpp"
-#include "cavistat/report/html/units.hpp"
+#include "cavistat/report/rows.hpp"
+#include "cavistat/report/units.hpp"
 
 namespace cavistat::html {
 namespace {

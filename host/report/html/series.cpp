@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "cavistat/report/html/rows.hpp"
-#include "cavistat/report/html/units.hpp"
+#include "cavistat/report/rows.hpp"
+#include "cavistat/report/units.hpp"
 
 namespace cavistat::html {
 namespace {

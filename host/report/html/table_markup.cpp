@@ -6,8 +6,8 @@
 
 #include "cavistat/core/text.hpp"
 #include "cavistat/report/cells.hpp"
-#include "cavistat/report/html/escape.hpp"
-#include "cavistat/report/html/rows.hpp"
+#include "cavistat/report/escape.hpp"
+#include "cavistat/report/rows.hpp"
 
 namespace cavistat::html {
 namespace {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "cavistat/report/html/rows.hpp"
+#include "cavistat/report/rows.hpp"
 
 namespace cavistat::html {
 namespace {

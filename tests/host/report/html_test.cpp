@@ -8,9 +8,9 @@
 #include <nlohmann/json.hpp>
 #include <random>
 
-#include "cavistat/report/html/escape.hpp"
+#include "cavistat/report/escape.hpp"
 #include "cavistat/report/html/thinning.hpp"
-#include "cavistat/report/html/units.hpp"
+#include "cavistat/report/units.hpp"
 
 namespace cavistat::html_test {
 namespace {
@@ -215,13 +215,13 @@ TEST(HtmlReport, CarriesTheLicenceOfChartJsAndRefersToNoOtherFile) {
 }
 
 TEST(Units, RoundAValueToItsUncertainty) {
-  EXPECT_EQ(html::with_uncertainty(19043.2, 237), "19040 ± 240");
-  EXPECT_EQ(html::with_uncertainty(-0.00001, 0.0123), "0.000 ± 0.012");
-  EXPECT_EQ(html::with_uncertainty(1.23456e-14, 3.21e-17), "1.2346e-14 ± 3.2e-17");
-  EXPECT_EQ(html::with_uncertainty(2.5, 0), "2.5");
-  EXPECT_EQ(html::with_unit(1e-6, "s"), "1 µs");
-  EXPECT_EQ(html::with_unit(2500, "s"), "2500 s");
-  EXPECT_EQ(html::with_unit(0.002, "m2"), "0.002 m²");
+  EXPECT_EQ(with_uncertainty(19043.2, 237), "19040 ± 240");
+  EXPECT_EQ(with_uncertainty(-0.00001, 0.0123), "0.000 ± 0.012");
+  EXPECT_EQ(with_uncertainty(1.23456e-14, 3.21e-17), "1.2346e-14 ± 3.2e-17");
+  EXPECT_EQ(with_uncertainty(2.5, 0), "2.5");
+  EXPECT_EQ(with_unit(1e-6, "s"), "1 µs");
+  EXPECT_EQ(with_unit(2500, "s"), "2500 s");
+  EXPECT_EQ(with_unit(0.002, "m2"), "0.002 m²");
 }
 
 TEST(Escaping, AnyBytesGiveValidTextWithoutMarkup) {
@@ -229,12 +229,12 @@ TEST(Escaping, AnyBytesGiveValidTextWithoutMarkup) {
   for (int trial = 0; trial < 200; ++trial) {
     std::string bytes(generator() % 2000, ' ');
     for (char& byte : bytes) byte = static_cast<char>(generator());
-    const std::string json = html::json_string(bytes);
+    const std::string json = json_string(bytes);
     ASSERT_TRUE(nlohmann::json::accept(json));  // which checks the UTF-8
     ASSERT_EQ(json.find('<'), std::string::npos);
-    ASSERT_EQ(html::escaped(bytes).find_first_of(std::string_view("<>\"'\0", 5)), std::string::npos);
+    ASSERT_EQ(escaped(bytes).find_first_of(std::string_view("<>\"'\0", 5)), std::string::npos);
   }
-  EXPECT_EQ(html::escaped("Kammer 3 – \xB5s & 測定"), "Kammer 3 – µs &#38; 測定");
+  EXPECT_EQ(escaped("Kammer 3 – \xB5s & 測定"), "Kammer 3 – µs &#38; 測定");
 }
 
 }  // namespace

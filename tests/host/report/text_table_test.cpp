@@ -99,6 +99,21 @@ TEST(TextTable, SummarisesVeryManyRowsOverThoseThatAreOk) {
   EXPECT_THAT(to_text(table), AllOf(HasSubstr(" 501 MHz"), Not(HasSubstr("median"))));
 }
 
+TEST(TextTable, LongNamesLoseWhatTheyShareUnlessAllIsAskedFor) {
+  const auto text_of = [](std::vector<std::string> names, bool all = false) {
+    Table table("modes");
+    table.add("position", "", std::move(names));
+    table.add("frequency_hz", "Hz", std::vector{1e8, 1e8});
+    table.add("q_loaded", "", std::vector{50.0, 60.0});
+    return to_text(table, {.width = 100, .all = all});
+  };
+  const std::string first = "room_10-500MHz_Pos1_10Avg.csv";
+  EXPECT_THAT(text_of({first, "room_10-500MHz_Pos12_10Avg.csv"}), ContainsRegex("\n…Pos1… .*\n…Pos12… "));
+  EXPECT_THAT(text_of({first, "room_10-500MHz_Pos12_10Avg.csv"}, true), HasSubstr(first));
+  EXPECT_THAT(text_of({first, "room_10-500MHz_Pos1_again_10Avg.csv"}), ContainsRegex("\n…10Avg… .*\n…again_10Avg… "));
+  EXPECT_THAT(text_of({first, first}), HasSubstr("\n…0-500MHz_Pos1_10Avg.csv "));
+}
+
 TEST(TextTable, LongTextWrapsAndCannotSteerTheTerminal) {
   Table table;
   table.add("run", "", std::vector<std::string>{"a\033[2J\xC2\x9B", "b"});

@@ -3,8 +3,8 @@
 #include <iterator>
 
 #include "cavistat/report/html/layout.hpp"
-#include "cavistat/report/html/rows.hpp"
 #include "cavistat/report/html/series.hpp"
+#include "cavistat/report/rows.hpp"
 
 namespace cavistat::html {
 namespace {

@@ -6,9 +6,9 @@
 #include <numeric>
 
 #include "cavistat/report/html/layout.hpp"
-#include "cavistat/report/html/rows.hpp"
 #include "cavistat/report/html/series.hpp"
-#include "cavistat/report/html/units.hpp"
+#include "cavistat/report/rows.hpp"
+#include "cavistat/report/units.hpp"
 
 namespace cavistat::html {
 namespace {

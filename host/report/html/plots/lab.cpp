@@ -1,7 +1,7 @@
 // The reports of uniformity, emission and nested.
 #include "cavistat/report/html/layout.hpp"
-#include "cavistat/report/html/rows.hpp"
 #include "cavistat/report/html/series.hpp"
+#include "cavistat/report/rows.hpp"
 
 namespace cavistat::html {
 namespace {

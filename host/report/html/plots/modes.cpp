@@ -6,8 +6,8 @@
 #include <functional>
 
 #include "cavistat/report/html/layout.hpp"
-#include "cavistat/report/html/rows.hpp"
 #include "cavistat/report/html/series.hpp"
+#include "cavistat/report/rows.hpp"
 
 namespace cavistat::html {
 namespace {

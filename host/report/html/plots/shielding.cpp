@@ -4,8 +4,8 @@
 #include <cmath>
 
 #include "cavistat/report/html/layout.hpp"
-#include "cavistat/report/html/rows.hpp"
 #include "cavistat/report/html/series.hpp"
+#include "cavistat/report/rows.hpp"
 
 namespace cavistat::html {
 namespace {

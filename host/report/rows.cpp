@@ -1,12 +1,12 @@
-#include "cavistat/report/html/rows.hpp"
+#include "cavistat/report/rows.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <unordered_map>
 
-#include "cavistat/report/html/units.hpp"
+#include "cavistat/report/units.hpp"
 
-namespace cavistat::html {
+namespace cavistat {
 namespace {
 
 std::string label_of(double value, const std::string& unit) {
@@ -109,4 +109,4 @@ std::vector<Group> grouped(const Table& table, std::string_view column) {
   return groups;
 }
 
-}  // namespace cavistat::html
+}  // namespace cavistat

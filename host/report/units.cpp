@@ -1,4 +1,4 @@
-#include "cavistat/report/html/units.hpp"
+#include "cavistat/report/units.hpp"
 
 #include <fmt/core.h>
 
@@ -7,7 +7,7 @@
 #include <cmath>
 #include <numbers>
 
-namespace cavistat::html {
+namespace cavistat {
 namespace {
 
 struct KnownUnit {
@@ -104,4 +104,4 @@ const Column* uncertainty_of(const Table& table, std::string_view column) {
   return found != nullptr && std::holds_alternative<std::vector<double>>(found->values) ? found : nullptr;
 }
 
-}  // namespace cavistat::html
+}  // namespace cavistat

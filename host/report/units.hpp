@@ -7,7 +7,7 @@
 
 #include "cavistat/core/table.hpp"
 
-namespace cavistat::html {
+namespace cavistat {
 
 struct DisplayUnit {
   std::string symbol;  ///< "GHz"; empty for a pure number
@@ -38,4 +38,4 @@ NameParts parts_of(std::string_view name);
 /// The standard uncertainty of a column: "tau_u_s" for "tau_s". Null if the table has none.
 const Column* uncertainty_of(const Table& table, std::string_view column);
 
-}  // namespace cavistat::html
+}  // namespace cavistat

@@ -1,8 +1,8 @@
-#include "cavistat/report/html/escape.hpp"
+#include "cavistat/report/escape.hpp"
 
 #include "cavistat/io/text/encoding.hpp"
 
-namespace cavistat::html {
+namespace cavistat {
 namespace {
 
 constexpr std::size_t longest_text_bytes = 1200;
@@ -61,4 +61,4 @@ std::string json_string(std::string_view text) {
   return result + '"';
 }
 
-}  // namespace cavistat::html
+}  // namespace cavistat

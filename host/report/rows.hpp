@@ -9,7 +9,7 @@
 
 #include "cavistat/core/table.hpp"
 
-namespace cavistat::html {
+namespace cavistat {
 
 /// A detail, or a table without rows.
 const Table& detail_of(const Table& table, std::string_view name);
@@ -44,4 +44,4 @@ struct Group {
 /// The rows that share a value of the column, in the order of their first appearance.
 std::vector<Group> grouped(const Table& table, std::string_view column);
 
-}  // namespace cavistat::html
+}  // namespace cavistat
