@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(cavistat VERSION 0.1.0 DESCRIPTION "Batch statistics for electromagnetic cavities" LANGUAGES C CXX)
+project(cavistat VERSION 0.2.0 DESCRIPTION "Batch statistics for electromagnetic cavities" LANGUAGES C CXX)
 
 option(CAVISTAT_CUDA "Build the CUDA back end, if the CUDA Toolkit is found" ON)
 option(CAVISTAT_MPI "Build MPI support, if MPI is found" ON)

@@ -27,8 +27,8 @@ class Curve {
   explicit Curve(std::vector<Point> points);
 
   /// The column `name`_`unit` of a result, such as "tau" and "s". Its uncertainty, frequency, bandwidth and status come
-  /// along where the table has them. A column `name`_status goes before the status of the
-  /// row. Throws InputError, naming `source`, if it holds no such curve.
+  /// along where the table has them. A column `name`_status goes before the status of the row. Throws
+  /// InputError, naming `source`, if it holds no such curve.
   static Curve from_table(const Table& table, std::string_view name, std::string_view unit, const std::string& source);
 
   /// In ascending frequency. A curve that does not depend on frequency has one point, with no frequency.

@@ -1,9 +1,8 @@
 // Fits a curve that flattens, and takes from it the stored energy over the power at the onset.
 //
 // 1. Start from the delay by which most of the energy has arrived.
-// 2. Weigh the groups, with less emphasis on the late ones. They hold no energy, and in a real cavity they rest on a
-// few
-//    long-lived modes, which no smooth model describes.
+// 2. Weigh the groups, with less emphasis on the late ones. They hold no energy, and in a real cavity they rest on
+//    a few long-lived modes, which no smooth model describes.
 // 3. Fit a spread of rates. While its first part lies off the fit, as a build-up does, start later.
 // 4. If a misfit remains, early or late, see whether two slopes explain it.
 #pragma once
