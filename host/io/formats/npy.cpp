@@ -5,6 +5,7 @@
 #include <bit>
 #include <cstdint>
 #include <iterator>
+#include <memory>
 
 #include "cavistat/io/formats/named_arrays.hpp"
 #include "cavistat/io/formats/parsers.hpp"
@@ -176,17 +177,15 @@ SweepFile parse_npy(std::string_view bytes, const Request& request) {
 SweepFile parse_npz(std::string_view bytes, const Request& request) {
   constexpr std::size_t header_bytes = std::size_t{1} << 14U;  // NumPy itself loads no longer header
   MemoryZip zip(bytes, request.file);
-  std::string content;
-  std::optional<std::size_t> loaded;
   std::vector<NamedArray> arrays;
   for (std::size_t index = 0; index < zip.members().size(); ++index) {
     const MemoryZip::Member& member = zip.members()[index];
     if (!member.path.ends_with(".npy")) continue;
     const std::string name = member.path.substr(0, member.path.size() - 4);
-    const auto whole = [&, index]() -> std::string_view {
-      if (loaded != index) content = zip.read(index);
-      loaded = index;
-      return content;
+    // The bytes go with the last array that has yet to be loaded from them.
+    const auto whole = [&zip, index, content = std::make_shared<std::string>()]() -> std::string_view {
+      if (content->empty()) *content = zip.read(index);
+      return *content;
     };
     const std::string start = zip.start_of(index, header_bytes);
     try {
