@@ -48,6 +48,7 @@ DisplayUnit display_unit(std::string_view unit, double typical) {
   const auto known = std::ranges::find(known_units, unit, &KnownUnit::unit);
   if (known == known_units.end()) return {std::string(unit)};
   if (unit == "rad") return {std::string(known->symbol), std::numbers::pi / 180};
+  if (unit == "m2" && typical != 0 && std::abs(typical) < 1e-3) return {"mm²", 1e-6};
   const double thousands = std::isnormal(typical) ? std::floor(std::log10(std::abs(typical)) / 3 + 1e-9) : 0;
   const int exponent = std::clamp(3 * static_cast<int>(thousands), known->least_exponent, known->greatest_exponent);
   return {fmt::format("{}{}", prefixes.at((exponent - first_prefix_exponent) / 3), known->symbol),

@@ -68,6 +68,19 @@ TEST_P(CudaBudgets, ASpectrumTakesFewInstructions) {
   EXPECT_LE(work_of("a spectrum", count, any_kernel).instructions / count, 1'227'689 / 3);
 }
 
+/// A compiler that folded the chains away would make the measured peak too high.
+TEST_P(CudaBudgets, ThePeakOfArithmeticDoesAllTheMultiplyAddsThatItClaims) {
+  auto& device = dynamic_cast<kernels::DeviceBackend&>(backend());
+  const auto double_instructions_after = [&](int rounds) {
+    device.measure_peaks({1 << 10, rounds, 1});
+    return static_cast<double>(emulation::counters().work.at("multiply_add").double_instructions);
+  };
+  const double few = double_instructions_after(16);
+  const double many = double_instructions_after(160) - few;
+  // Each chain takes one for each round, and a conversion and a sum.
+  EXPECT_NEAR(many / few, (160.0 + 2) / (16 + 2), 0.1);
+}
+
 INSTANTIATE_TEST_SUITE_P(Devices, CudaBudgets, testing::Values("ptx"), [](const auto& each) { return each.param; });
 
 }  // namespace

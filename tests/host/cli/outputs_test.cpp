@@ -1,4 +1,5 @@
 // No output is an input or another output, and a job that is stopped leaves nothing behind.
+#include <fmt/core.h>
 #include <gmock/gmock.h>
 
 #include <csignal>
@@ -111,6 +112,26 @@ TEST_F(Outputs, ArchivesResultsScenesAndConfigurationsAreInputsToo) {
   link("scene.csv", "scene.toml");
   refused("balance scene.toml --frequency 1.05GHz -o scene.csv");
   refused("balance scene.toml --frequency 1.05GHz --losses losses.csv -o tau.csv");
+}
+
+TEST_F(Outputs, ALabsReadingsLimitsAndValidationAreInputsToo) {
+  std::string readings = "frequency_hz,location,tuner_deg,ex_v_m,ey_v_m,ez_v_m,p_forward_w,p_received_w\n";
+  std::string emitted = "frequency_hz,tuner_deg,p_received_w\n";
+  for (int tuner = 1; tuner <= 12; ++tuner) {
+    for (int location = 1; location <= 3; ++location)
+      readings += fmt::format("1e9,{0},{1},{1}.{0},{0}.{1},{0}{1},1,0.0{0}{1}\n", location, tuner);
+    emitted += fmt::format("1e9,{0},{0}e-9\n", tuner);
+  }
+  folder.write("empty.csv", readings);
+  folder.write("loaded.csv", readings);
+  folder.write("on.csv", emitted);
+  folder.write("limit.csv", "frequency_hz,limit_db\n1e8,4\n2e10,3\n");
+  succeeds("uniformity empty.csv --loaded loaded.csv -o validation.csv");
+  refused("uniformity empty.csv -o empty.csv");
+  refused("uniformity empty.csv --loaded loaded.csv --locations loaded.csv");
+  refused("uniformity empty.csv --limit limit.csv -o limit.csv");
+  refused("emission on.csv --validation validation.csv --efficiency 0.9 -o on.csv");
+  refused("emission on.csv --validation validation.csv --efficiency 0.9 -o validation.csv");
 }
 
 TEST_F(Outputs, NoTwoAreOneFile) {

@@ -222,6 +222,7 @@ TEST(Units, RoundAValueToItsUncertainty) {
   EXPECT_EQ(with_unit(1e-6, "s"), "1 µs");
   EXPECT_EQ(with_unit(2500, "s"), "2500 s");
   EXPECT_EQ(with_unit(0.002, "m2"), "0.002 m²");
+  EXPECT_EQ(with_unit(1.2e-6, "m2"), "1.2 mm²");
 }
 
 TEST(Escaping, AnyBytesGiveValidTextWithoutMarkup) {
