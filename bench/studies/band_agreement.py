@@ -1,9 +1,9 @@
 """Two-sample tests of `--method band` against `--method spectrum`: python -m bench.studies.band_agreement.
 
-Each case runs both methods, and the band again with an alpha 2 % too high. The statistic is Kolmogorov and Smirnov's,
-at the edges of the histograms, scaled by the number of realisations. It is the largest over every part of z and s. The
-methods must pass, and the wrong alpha must fail. With several ports a realisation gives many values, which makes both
-verdicts cautious, so the study also gives the largest relative difference between the mean powers of s.
+Each case runs both methods, and the band again with an alpha 2 % too high. The methods must pass two tests, and the
+wrong alpha must fail one. The first is Kolmogorov and Smirnov's, at the edges of the histograms, scaled by the number
+of realisations, and the largest over every part of z and s. With many ports a realisation gives many values, which
+makes that test cautious. The second compares the mean powers of s in their standard errors, which count all the values.
 
 `leakage` is tested on Q, with as many matched channels as `impedance` has ports. Q hardly depends on alpha, so it has
 no such control. The default grid takes some hours on one core, nearly all of it at 64 ports.
@@ -20,16 +20,16 @@ from pathlib import Path
 
 from bench.harness import Bench, Words
 
-LIMIT = 2.3  # like samples exceed it once in 20,000 tests
+LIMIT, POWER_LIMIT = 2.3, 4.05  # like samples exceed each once in 20,000 tests
 WAVELENGTH_M = 0.299792458
 
 
 @dataclass(frozen=True)
 class Sample:
-    """For each quantity: the share of values below each edge of its histogram; and the mean powers of s."""
+    """For each quantity: the share of values below each edge of its histogram, and the mean powers of s."""
 
     below: dict[str, dict[float, float]]
-    powers: list[float]
+    powers: list[tuple[float, float]]
 
 
 def drawn(bench: Bench, words: Words) -> Sample:
@@ -43,7 +43,8 @@ def drawn(bench: Bench, words: Words) -> Sample:
         if row["high"]:
             counts[quantity][float(row["high"])] = totals[quantity]
     below = {name: {edge: count / totals[name] for edge, count in edges.items()} for name, edges in counts.items()}
-    return Sample(below, [float(row["mean"]) for row in rows if row.get("quantity", "").endswith("_power")])
+    powers = [row for row in rows if row.get("quantity", "").endswith("_power")]
+    return Sample(below, [(float(row["mean"]), float(row["mean_u"])) for row in powers])
 
 
 def statistic(first: Sample, second: Sample, realisations: int) -> float:
@@ -56,17 +57,25 @@ def statistic(first: Sample, second: Sample, realisations: int) -> float:
     return distance * math.sqrt(realisations / 2)
 
 
+def power_score(first: Sample, second: Sample) -> float:
+    return max(
+        abs(a - b) / math.hypot(a_u, b_u) for (a, a_u), (b, b_u) in zip(first.powers, second.powers, strict=True)
+    )
+
+
 def impedance_agrees(bench: Bench, alpha: float, ports: int, samples: int, shared: Words) -> bool:
     def sample(method: str, loss: float) -> Sample:
         return drawn(bench, ["impedance", "--alpha", repr(loss), "--ports", str(ports), "--method", method, *shared])
 
     spectrum, band, wrong = sample("spectrum", alpha), sample("band", alpha), sample("band", 1.02 * alpha)
     same, control = statistic(spectrum, band, samples), statistic(spectrum, wrong, samples)
-    power = max(abs(ours / theirs - 1) for ours, theirs in zip(band.powers, spectrum.powers, strict=True))
+    same_power, control_power = power_score(spectrum, band), power_score(spectrum, wrong)
     print(
-        f"impedance  alpha {alpha:<5g} {ports:>3} ports     {same:5.2f}  wrong alpha {control:5.2f}  powers {power:.1e}"
+        f"impedance  alpha {alpha:<5g} {ports:>3} ports     {same:5.2f} and {same_power:5.2f}"
+        f"  wrong alpha {control:5.2f} and {control_power:5.2f}",
+        flush=True,
     )
-    return same < LIMIT < control
+    return same < LIMIT and same_power < POWER_LIMIT and (control > LIMIT or control_power > POWER_LIMIT)
 
 
 def leakage_agrees(bench: Bench, alpha: float, channels: int, samples: int, shared: Words) -> bool:
@@ -100,7 +109,7 @@ def main() -> int:
             for size in sizes
             for alpha in arguments.alphas
         ]
-    print(f"cases failed, with a limit of {LIMIT}: {verdicts.count(False)} of {len(verdicts)}")
+    print(f"cases failed, with limits of {LIMIT} and {POWER_LIMIT}: {verdicts.count(False)} of {len(verdicts)}")
     return 0 if all(verdicts) else 1
 
 

@@ -109,7 +109,8 @@ std::optional<Invocation> parse_command_line(const std::vector<Command>& known, 
     return std::nullopt;
   }
   const std::vector<Command> helpers = helper_commands();
-  const Command& command = command_named(first == "--help" || first == "-h" ? "help" : first, known, helpers);
+  const std::string name = first == "--help" || first == "-h" ? "help" : first;
+  const Command& command = command_named(name, known, helpers);
   std::optional<Arguments> arguments = parse_with_units_joined(command, words);
   if (!arguments || !command.run) {
     fmt::print("{}", arguments ? answer(command, *arguments, known) : command_help(command, output_width()));

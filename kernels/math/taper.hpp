@@ -37,12 +37,16 @@ struct Taper {
 
   /// `place` runs from 0 to 1 across the band.
   [[nodiscard]] CAVISTAT_HD double weight(double place) const {
-    constexpr double turn = 2 * std::numbers::pi;
     const double from_edge = std::min(place, 1 - place);
     if (shape == TaperShape::rectangular) return 1;
     if (shape == TaperShape::kaiser) return scale * bessel_i0(2 * parameter * std::sqrt(from_edge * (1 - from_edge)));
     if (shape == TaperShape::tukey && 2 * from_edge >= parameter) return 1;
-    const double cosine = std::cos(turn * from_edge / (shape == TaperShape::tukey ? parameter : 1));
+    const double half_turns = 2 * from_edge / (shape == TaperShape::tukey ? parameter : 1);
+#ifdef __CUDA_ARCH__
+    const double cosine = cospi(half_turns);  // cos keeps a stack frame for huge arguments
+#else
+    const double cosine = std::cos(std::numbers::pi * half_turns);
+#endif
     if (shape == TaperShape::hamming) return 0.54 - 0.46 * cosine;
     if (shape == TaperShape::blackman) return 0.34 - 0.5 * cosine + 0.16 * cosine * cosine;
     return 0.5 - 0.5 * cosine;

@@ -194,18 +194,15 @@ void DecayRun::keep_profiles_for_plots(Engine& engine) {
   std::erase_if(doubtful, [&](std::size_t i) { return shown[i] || rows_[i].verdict.status == Status::ok; });
   for (const std::size_t i : spaced(doubtful, most_doubtful_profiles)) shown[i] = true;
 
-  std::vector<Row> missing;
-  for (std::size_t i = 0; i < rows_.size(); ++i) {
-    if (!shown[i] || !rows_[i].profile.empty()) continue;
-    missing.push_back(rows_[i]);
-    missing.back().keep_profile = true;
-  }
-  fitter_.fit(missing, indices_up_to(missing.size()), engine);
-  auto next = missing.begin();
-  for (std::size_t i = 0; i < rows_.size(); ++i) {
-    if (shown[i] && rows_[i].profile.empty()) rows_[i].profile = std::move((next++)->profile);
-    rows_[i].keep_profile = shown[i];
-  }
+  std::vector<std::size_t> missing = indices_up_to(rows_.size());
+  std::erase_if(missing, [&](std::size_t i) { return !shown[i] || !rows_[i].profile.empty(); });
+  for (std::size_t i = 0; i < rows_.size(); ++i) rows_[i].keep_profile = shown[i];
+  // Copies are fitted again, so that the rows keep what their neighbours settled.
+  std::vector<Row> copies;
+  copies.reserve(missing.size());
+  for (const std::size_t i : missing) copies.push_back(rows_[i]);
+  fitter_.fit(copies, indices_up_to(copies.size()), engine);
+  for (std::size_t i = 0; i < missing.size(); ++i) rows_[missing[i]].profile = std::move(copies[i].profile);
 }
 
 void DecayRun::record_settings(Table& table) const {

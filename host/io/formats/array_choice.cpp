@@ -43,7 +43,8 @@ void rename_arrays(Arrays& arrays, const Request& request) {
   std::map<const NamedArray*, ColumnName> named;
   std::set<std::string> scopes;
   for (const std::string& entry : request.layout.columns) {
-    const NamedArray& array = array_called(arrays, entry.substr(0, entry.find('=')), request.file);
+    const std::string name = entry.substr(0, entry.find('='));
+    const NamedArray& array = array_called(arrays, name, request.file);
     const ColumnName& meaning = named[&array] = parse_column_name(entry.substr(entry.find('=') + 1));
     if (meaning.role == ColumnName::Role::value) scopes.insert(array.scope);
   }

@@ -39,7 +39,7 @@ class Lines {
   /// Takes a line that the caller has found to be `length` bytes long, without its end.
   void skip(std::size_t length) {
     line_ended_ = length < rest_.size();
-    if (line_ended_) length += rest_.substr(length).starts_with("\r\n") ? 2 : 1;
+    if (line_ended_) length += rest_[length] == '\r' && rest_.substr(length + 1).starts_with('\n') ? 2 : 1;
     rest_.remove_prefix(length);
     ++number_;
   }
