@@ -80,7 +80,7 @@ Run run_of(const std::function<double(double)>& density, std::size_t points, uns
   return test::echo_run(echoes);
 }
 
-/// Thirty loss channels over 30 dB bend a profile by about two standard deviations, which is too little to fit.
+/// Thirty loss channels bend a profile too little for most bands to fit it, with the floor 27 dB down.
 TEST(CurvedDecay, ABendTooSlightToFitWidensTheIntervalOfALoneBand) {
   const auto density = [](double time) { return std::pow(1 + time / (15 * 0.02), -15); };
   oracle::Echoes echoes;
