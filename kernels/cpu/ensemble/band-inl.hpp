@@ -22,7 +22,8 @@ class BandLanes final : public PortMatrices {
         passes_(needs_squares ? 2 : 1),
         entries_(sum.modes, ports, seed),
         windows_(static_cast<std::size_t>(passes_) * ports * (ports + 1)),
-        scaled_(2 * (ports + 1)),
+        scaled_(2 * depth * (ports + depth)),
+        zeros_(2 * (ports + depth)),
         impedance_(ports) {}
 
   SymmetricLanes& draw(std::uint64_t first, int /*count*/) override {
@@ -92,6 +93,8 @@ class BandLanes final : public PortMatrices {
   static constexpr Tag tag{};
   static constexpr int width = static_cast<int>(hn::MaxLanes(tag));
   static constexpr int parts = lanes / width;
+  static constexpr int depth = 4;              // steps that a large window takes in one pass
+  static constexpr int least_deep_ports = 28;  // a smaller window stays in the first cache
 
   static HWY_INLINE Pair get(const Real* values, std::ptrdiff_t i) {
     return {hn::Load(tag, values + 2 * i * width), hn::Load(tag, values + (2 * i + 1) * width)};
@@ -122,14 +125,17 @@ class BandLanes final : public PortMatrices {
     return windows_.at(0) + (pass * parts + part) * ports_ * (ports_ + 1) * width;
   }
 
+  static HWY_INLINE Pair inverse_pivot(const Pair& corner, const float* drawn, Real loss) {
+    const Vector real = hn::MulAdd(hn::Set(tag, std::numbers::sqrt2_v<Real>), load_floats(tag, drawn), corner.real);
+    const Vector imag = hn::Sub(hn::Set(tag, loss), corner.imag);
+    return times({real, imag}, hn::Div(hn::Set(tag, 1), hn::MulAdd(real, real, hn::Mul(imag, imag))));
+  }
+
   /// Row a of the window, updated, becomes row a - 1. Its first entry is in the pivot's column and drops out.
   /// `scaled` takes the pivot's column over the pivot.
   static HWY_INLINE void eliminate(int ports, Real* rows, Real* scaled, const float* drawn, int steps, Real loss) {
     for (int step = 0; step < steps; ++step, drawn += (ports + 2) * lanes) {
-      const Pair corner = get(rows, 0);
-      const Vector real = hn::MulAdd(hn::Set(tag, std::numbers::sqrt2_v<Real>), load_floats(tag, drawn), corner.real);
-      const Vector imag = hn::Sub(hn::Set(tag, loss), corner.imag);
-      const Pair inverse = times({real, imag}, hn::Div(hn::Set(tag, 1), hn::MulAdd(real, real, hn::Mul(imag, imag))));
+      const Pair inverse = inverse_pivot(get(rows, 0), drawn, loss);
       Real* target = rows;
       for (std::ptrdiff_t a = 1; a < ports; ++a) {
         Real* const source = target + 2 * a * width;
@@ -145,6 +151,42 @@ class BandLanes final : public PortMatrices {
       const Vector edge = load_floats(tag, drawn + ports * lanes);
       for (int b = 1; b < ports; ++b) set(target, b - 1, times(get(scaled, b), hn::Neg(edge)));
       set(target, ports - 1, times(inverse, hn::Neg(hn::Mul(edge, edge))));
+    }
+  }
+
+  /// `depth` steps in one pass over the window, which then waits for the arithmetic and not for the cache. Row a
+  /// becomes row a - depth, and the rows that enter start as zeros. Entry depth a + s of `scaled` is row a's ratio in
+  /// step s.
+  HWY_NOINLINE void eliminate_deep(Real* rows, const float* drawn, Real loss) const {
+    const std::ptrdiff_t ports = ports_;
+    Real* const scaled = scaled_.at(0);
+    const auto row = [&](std::ptrdiff_t a) { return a < ports ? rows + a * (a + 1) * width : zeros_.at(0); };
+    Pair inverses[depth];
+    Pair entries[depth];
+    const auto updated = [&](Pair value, std::ptrdiff_t b, int steps) HWY_ATTR {
+#pragma GCC unroll 4
+      for (int s = 0; s < steps; ++s) value = minus_product(value, entries[s], get(scaled, depth * b + s));
+      return value;
+    };
+    const auto take_entries = [&](std::ptrdiff_t a, int steps) HWY_ATTR {
+#pragma GCC unroll 4
+      for (int s = 0; s < steps; ++s) {
+        entries[s] = updated(get(row(a), s), s, s);
+        if (a - s <= ports)
+          entries[s].real = hn::Add(entries[s].real, load_floats(tag, drawn + (s * (ports + 2) + a - s) * lanes));
+        set(scaled, depth * a + s, times(entries[s], inverses[s]));
+      }
+    };
+#pragma GCC unroll 4
+    for (int a = 0; a < depth; ++a) {
+      take_entries(a, a);
+      inverses[a] = inverse_pivot(updated(get(row(a), a), a, a), drawn + a * (ports + 2) * lanes, loss);
+    }
+    for (std::ptrdiff_t a = depth; a < ports + depth; ++a) {
+      take_entries(a, depth);
+      const Real* const source = row(a);
+      Real* const target = row(a - depth);
+      for (std::ptrdiff_t b = depth; b <= a; ++b) set(target, b - depth, updated(get(source, b), b, depth));
     }
   }
 
@@ -165,6 +207,8 @@ class BandLanes final : public PortMatrices {
     } else if (ports_ == 2) {
       eliminate_small<2>(rows, drawn, steps, loss);
     } else {
+      for (; ports_ >= least_deep_ports && steps >= depth; steps -= depth, drawn += depth * (ports_ + 2) * lanes)
+        eliminate_deep(rows, drawn, loss);
       eliminate(ports_, rows, scaled_.at(0), drawn, steps, loss);
     }
   }
@@ -175,6 +219,7 @@ class BandLanes final : public PortMatrices {
   BandEntries entries_;
   LaneArrayOf<Real> windows_;
   LaneArrayOf<Real> scaled_;
+  LaneArrayOf<Real> zeros_;
   SymmetricLanes impedance_;
 };
 
