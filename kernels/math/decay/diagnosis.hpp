@@ -73,9 +73,9 @@ struct Bend {
 CAVISTAT_HD Bend bend_of(const Equations<4>& equations, bool with_floor, float unit_variance) {
   const TermSet used = slope_terms(with_floor) | only(bend_term);
   const Terms<4> step = equations.solve(equations.gradient, used);
-  const float score = step[bend_term] / std::sqrt(equations.variance<bend_term>(used) * unit_variance);
+  const Terms<4> row = equations.solve({0, 0, 0, 1}, used);  // of the covariance
+  const float score = step[bend_term] / std::sqrt(row[bend_term] * unit_variance);
   if (!(std::abs(score) < HUGE_VALF)) return {};
-  const Terms<4> row = equations.solve({0, 0, 0, 1}, used);
   return {step[bend_term], score,
           std::abs(row[rate_term] - 2 * row[bend_term]) * std::sqrt(unit_variance / row[bend_term])};
 }
