@@ -6,6 +6,7 @@
 
 #include "cavistat/core/atomic_file.hpp"
 #include "tests/support/jobs.hpp"
+#include "tests/support/lab_readings.hpp"
 #include "tests/support/sweep_files.hpp"
 
 namespace cavistat::test::jobs::outputs_test {
@@ -115,13 +116,9 @@ TEST_F(Outputs, ArchivesResultsScenesAndConfigurationsAreInputsToo) {
 }
 
 TEST_F(Outputs, ALabsReadingsLimitsAndValidationAreInputsToo) {
-  std::string readings = "frequency_hz,location,tuner_deg,ex_v_m,ey_v_m,ez_v_m,p_forward_w,p_received_w\n";
+  const std::string readings = test::readings_csv(oracle::probe_readings({.frequencies = 1, .locations = 3}));
   std::string emitted = "frequency_hz,tuner_deg,p_received_w\n";
-  for (int tuner = 1; tuner <= 12; ++tuner) {
-    for (int location = 1; location <= 3; ++location)
-      readings += fmt::format("1e9,{0},{1},{1}.{0},{0}.{1},{0}{1},1,0.0{0}{1}\n", location, tuner);
-    emitted += fmt::format("1e9,{0},{0}e-9\n", tuner);
-  }
+  for (int tuner = 1; tuner <= 12; ++tuner) emitted += fmt::format("1e9,{0},{0}e-9\n", tuner);
   folder.write("empty.csv", readings);
   folder.write("loaded.csv", readings);
   folder.write("on.csv", emitted);
