@@ -9,7 +9,7 @@ option(CAVISTAT_BENCHMARKS "Build the drivers in bench/, if Google Benchmark and
 option(CAVISTAT_NATIVE "Build faster, by leaving out SIMD code that this processor would not use" OFF)
 option(CMAKE_UNITY_BUILD "Compile the files of a target together: quicker from nothing, slower after an edit" ON)
 option(CAVISTAT_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
-option(CAVISTAT_WERROR "Treat warnings as errors" OFF)
+option(CAVISTAT_WERROR "Turn the compiler's warnings on, as errors" OFF)
 
 include(GNUInstallDirs)
 include(cmake/Compiler.cmake)

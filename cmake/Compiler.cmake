@@ -11,20 +11,23 @@ set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
-# A target that a unity build does not split by folder is one unit, so that a new file moves no other into a new unit.
+# A unity build makes one unit of each target.
 set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
-# For code whose time does not grow with the data. It compiles in half the time.
-set(cold_code $<$<NOT:$<CONFIG:Debug>>:-O1>)
+# For code with no loop over samples. It compiles in half the time.
+set(cold_code $<$<NOT:$<CONFIG:Debug>>:-Og>)
 
 # Nothing reads errno after arithmetic or traps on it; without those two, loops with sqrt or a comparison vectorise.
-set(cxx_options -Wall -Wextra -Wshadow -Wno-unknown-pragmas -fno-math-errno -fno-trapping-math
-                -fno-semantic-interposition)
+set(cxx_options -fno-math-errno -fno-trapping-math -fno-semantic-interposition)
+# Warnings, and fmt's check of each format string, slow a build, so only a checking build has them.
+if(CAVISTAT_WERROR)
+  list(APPEND cxx_options -Wall -Wextra -Wshadow -Wno-unknown-pragmas -Werror)
+else()
+  add_compile_definitions(FMT_CONSTEVAL=)
+endif()
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
   # Complex products inline, with no call to mend infinities. GCC 12 warns of overlap in any "text" + std::string.
   list(APPEND cxx_options -fcx-fortran-rules -Wno-restrict)
-endif()
-if(CAVISTAT_WERROR)
-  list(APPEND cxx_options -Werror)
+  list(APPEND cxx_options --param=ggc-min-heapsize=524288) # the compiler collects no garbage below 512 MB
 endif()
 if(CAVISTAT_SANITIZE)
   set(sanitizers -fsanitize=address -fsanitize=undefined -fno-sanitize-recover=all)

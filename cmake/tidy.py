@@ -42,7 +42,9 @@ def units(build: Path, wanted: list[Path]) -> list[Unit]:
         sources = [Path(name).resolve() for name in names]
         sources = [each for each in sources if not each.is_relative_to(build) and any(map(each.is_relative_to, wanted))]
         if sources and "nvcc" not in words[0]:
-            found.append(Unit(sources, words[: words.index("-o")], build))
+            # A SIMD kernel includes itself by name, so its text cannot be joined to another's.
+            groups = [[each] for each in sources] if file.name == "simd.cpp" else [sources]
+            found += [Unit(group, words[: words.index("-o")], build) for group in groups]
     return found
 
 

@@ -8,11 +8,11 @@
 namespace cavistat {
 
 /// `cell` is a member pointer, or a function of a row.
-template <class Row, class Cell>
-auto column_of(const std::vector<Row>& rows, const Cell& cell) {
-  std::vector<std::decay_t<std::invoke_result_t<const Cell&, const Row&>>> column;
+template <class Rows, class Cell>
+auto column_of(const Rows& rows, const Cell& cell) {
+  std::vector<std::decay_t<decltype(std::invoke(cell, rows[0]))>> column;
   column.reserve(rows.size());
-  for (const Row& row : rows) column.push_back(std::invoke(cell, row));
+  for (const auto& row : rows) column.push_back(std::invoke(cell, row));
   return column;
 }
 

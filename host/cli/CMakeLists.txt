@@ -1,12 +1,12 @@
-file(GLOB program_sources CONFIGURE_DEPENDS *.cpp)
-add_executable(cavistat ${program_sources})
-cavistat_expose(cavistat PRIVATE cavistat/cli "${CMAKE_CURRENT_SOURCE_DIR}")
-target_link_libraries(cavistat PRIVATE cavistat_commands CLI11::CLI11 tomlplusplus::tomlplusplus)
-set_target_properties(cavistat PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")
+# With main() in a library too, the linker meets the fast code first; see cavistat_folder.
+cavistat_folder(cavistat_cli cavistat/cli ALL_COLD)
+target_link_libraries(cavistat_cli PRIVATE cavistat_commands CLI11::CLI11 tomlplusplus::tomlplusplus)
+add_executable(cavistat command_line.hpp)
+target_link_libraries(cavistat PRIVATE cavistat_cli)
+set_target_properties(cavistat PROPERTIES LINKER_LANGUAGE CXX RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")
 if(TARGET cavistat_cuda)
   add_dependencies(cavistat cavistat_cuda) # it is loaded, not linked
 endif()
-target_compile_options(cavistat PRIVATE ${cold_code})
 
 # The man page and the completions are made by the program, from its commands.
 if(CMAKE_CROSSCOMPILING)

@@ -1,7 +1,5 @@
 # The commands, as a library that the program, the shared library and the Python package stand on.
-cavistat_folder(cavistat_commands cavistat/commands)
-set_property(TARGET cavistat_commands PROPERTY UNITY_BUILD_MODE BATCH) # small files, all with the same headers
-target_compile_options(cavistat_commands PRIVATE ${cold_code})
+cavistat_folder(cavistat_commands cavistat/commands ALL_COLD)
 target_link_libraries(cavistat_commands PUBLIC cavistat_analysis cavistat_io cavistat_report
                                         PRIVATE OpenMP::OpenMP_CXX nlohmann_json::nlohmann_json)
 

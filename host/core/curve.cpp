@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "cavistat/core/error.hpp"
+#include "cavistat/core/order.hpp"
 
 namespace cavistat {
 namespace {
@@ -39,7 +40,7 @@ Curve::Curve(std::vector<Point> points) : points_(std::move(points)) {
   if (points_.empty() || (points_.size() > 1 && std::ranges::any_of(points_, lacks_frequency))) {
     throw UsageError("a curve needs one point, or several that each have a frequency");
   }
-  std::ranges::stable_sort(points_, {}, &Point::frequency_hz);
+  sort_by(points_, &Point::frequency_hz);
 }
 
 Curve Curve::constant(double value) {

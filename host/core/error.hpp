@@ -16,8 +16,7 @@ class Error : public std::runtime_error {
 /// A fault in a file. The message reads "file:line: cause", or "file: cause" where `line` is 0.
 class InputError : public Error {
  public:
-  InputError(const std::string& file, std::size_t line, const std::string& cause)
-      : Error(file + (line > 0 ? ":" + std::to_string(line) : "") + ": " + cause) {}
+  InputError(const std::string& file, std::size_t line, const std::string& cause);
   InputError(const std::string& file, const std::string& cause) : InputError(file, 0, cause) {}
 };
 

@@ -25,6 +25,14 @@ const std::vector<Value>& values_of(const Table& table, std::string_view name, s
 
 }  // namespace
 
+Table::Table() = default;
+Table::Table(std::string table_name) : name(std::move(table_name)) {}
+Table::Table(const Table& other) = default;
+Table::Table(Table&& other) noexcept = default;
+Table& Table::operator=(const Table& other) = default;
+Table& Table::operator=(Table&& other) noexcept = default;
+Table::~Table() = default;
+
 std::size_t Column::size() const {
   return std::visit([](const auto& cells) { return cells.size(); }, values);
 }

@@ -46,8 +46,14 @@ struct Table {
   std::vector<Table> details;   ///< further tables: profiles, a histogram
   bool only_for_plots = false;  ///< of a detail: a report draws it, and result files leave it out
 
-  Table() = default;
-  explicit Table(std::string table_name) : name(std::move(table_name)) {}
+  // These are long, so they are compiled once.
+  Table();
+  explicit Table(std::string table_name);
+  Table(const Table& other);
+  Table(Table&& other) noexcept;
+  Table& operator=(const Table& other);
+  Table& operator=(Table&& other) noexcept;
+  ~Table();
 
   /// Appends a column, which must be as long as the others.
   void add(std::string column_name, std::string unit, Column::Values values);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "cavistat/core/order.hpp"
 #include "cavistat/physics/constants.hpp"
 
 namespace cavistat::physics {
@@ -34,7 +35,7 @@ std::vector<BoxResonance> box_resonances(const Box& box, double low_hz, double h
       append_column(box, m, n, low_hz, high_hz, found);
     }
   }
-  std::ranges::stable_sort(found, {}, &BoxResonance::frequency_hz);
+  sort_by(found, &BoxResonance::frequency_hz);
   return found;
 }
 

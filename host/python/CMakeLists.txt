@@ -30,9 +30,8 @@ set_target_properties(cavistat_extension PROPERTIES OUTPUT_NAME _core LIBRARY_OU
 # nanobind's own sources are not ours to lint.
 get_directory_property(targets BUILDSYSTEM_TARGETS)
 list(FILTER targets INCLUDE REGEX "^nanobind")
-set_property(TARGET ${targets} APPEND PROPERTY COMPILE_OPTIONS -w -fno-sanitize=undefined ${cold_code})
+set_property(TARGET ${targets} APPEND PROPERTY COMPILE_OPTIONS -w -fno-sanitize=undefined -O1)
 set_property(TARGET ${targets} PROPERTY EXPORT_COMPILE_COMMANDS OFF)
-set_property(TARGET ${targets} PROPERTY UNITY_BUILD OFF)
 
 # The command that runs a Python which can load the extension.
 set(python "${CMAKE_COMMAND}" -E env "PYTHONPATH=${PROJECT_BINARY_DIR}/python")

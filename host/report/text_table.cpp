@@ -5,6 +5,7 @@
 #include <cmath>
 #include <utility>
 
+#include "cavistat/core/order.hpp"
 #include "cavistat/core/text.hpp"
 #include "cavistat/report/cells.hpp"
 #include "cavistat/report/escape.hpp"
@@ -90,7 +91,7 @@ bool put_main_first(PrintedColumns& columns, const std::string& command) {
   if (std::ranges::none_of(columns, [&](const PrintedColumn& each) { return std::ranges::count(main, each.name); }))
     return false;
   main.emplace_back("status");
-  std::ranges::stable_sort(columns, {}, [&](const PrintedColumn& column) {
+  sort_by(columns, [&](const PrintedColumn& column) {
     return column.names_row ? -1 : std::ranges::find(main, column.name) - main.begin();
   });
   return true;

@@ -219,11 +219,11 @@ struct Transform {
 
 int lane_count() { return widest; }
 
-void transform_and_add(const LanePlan& plan, int lanes, const float* sweeps, const float* weights, float* scratch,
+void transform_and_add(const LanePlan& plan, int width, const float* sweeps, const float* weights, float* scratch,
                        float* power) {
   constexpr std::array by_width{Transform<std::min<std::size_t>(4, widest)>::run,
                                 Transform<std::min<std::size_t>(8, widest)>::run, Transform<widest>::run};
-  by_width[lanes / 8](plan, sweeps, weights, scratch, power);
+  by_width[width / 8](plan, sweeps, weights, scratch, power);
 }
 
 void transform_narrow(const LanePlan& plan, const float* weights, float* sweeps) {

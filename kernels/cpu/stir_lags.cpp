@@ -25,16 +25,16 @@ template <bool has_imaginary>
 std::complex<double> lagged_product(const float* real, const float* imaginary, std::size_t lag, std::size_t first,
                                     std::size_t count) {
   const hn::ScalableTag<float> floats;
-  const std::size_t lanes = hn::Lanes(floats);
+  const std::size_t width = hn::Lanes(floats);
   const std::size_t end = first + count;
   std::complex<double> sum;
   std::size_t i = first;
-  while (i + lanes <= end) {
+  while (i + width <= end) {
     auto real_real = hn::Zero(floats);
     auto imaginary_imaginary = real_real;
     auto imaginary_real = real_real;
     auto real_imaginary = real_real;
-    for (const std::size_t stop = std::min(end, i + lag_stretch); i + lanes <= stop; i += lanes) {
+    for (const std::size_t stop = std::min(end, i + lag_stretch); i + width <= stop; i += width) {
       const auto lower_real = hn::LoadU(floats, real + i);
       const auto upper_real = hn::LoadU(floats, real + i + lag);
       real_real = hn::MulAdd(upper_real, lower_real, real_real);

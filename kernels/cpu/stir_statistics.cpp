@@ -23,7 +23,7 @@ HWY_BEFORE_NAMESPACE();
 namespace cavistat::kernels::cpu::HWY_NAMESPACE {
 
 namespace hn = hwy::HWY_NAMESPACE;
-using Floats = hn::CappedTag<float, stir_tile_points>;
+using PlaneTag = hn::CappedTag<float, stir_tile_points>;
 template <class T>
 using TileRow = std::array<T, stir_tile_points>;
 
@@ -94,8 +94,8 @@ void tested_powers(const StirStatisticsJob& job, const StirTile& tile, const Sti
 }
 
 /// Of one vector of columns of `powers`. Ranks are counted, since lanes cannot be sorted one by one.
-hn::Vec<Floats> anderson_darling(const float* powers, std::size_t count) {
-  const Floats floats;
+hn::Vec<PlaneTag> anderson_darling(const float* powers, std::size_t count) {
+  const PlaneTag floats;
   const auto power = [&](std::size_t sample) { return hn::LoadU(floats, powers + sample * stir_tile_points); };
   const auto zero = hn::Zero(floats);
   const auto two = hn::Set(floats, 2);
@@ -132,15 +132,15 @@ void tile_statistics(const StirStatisticsJob& job, const StirTile& tile, const S
   const std::size_t count =
       tested_samples(job.positions, job.bands[tile.band].test_step, job.rayleigh == RayleighSamples::stirred);
   TileRow<float> statistics{};
-  for (std::size_t i = 0; i < tile.count; i += hn::Lanes(Floats())) {
-    hn::StoreU(anderson_darling(powers + i, count), Floats(), statistics.data() + i);
+  for (std::size_t i = 0; i < tile.count; i += hn::Lanes(PlaneTag())) {
+    hn::StoreU(anderson_darling(powers + i, count), PlaneTag(), statistics.data() + i);
   }
   for (std::size_t i = 0; i < tile.count; ++i) points[i].anderson_darling = statistics[i];
 }
 
 /// Adds one stretch of a pair's dot products to `sums`, leaving out `squared_product`.
 void add_products(const StirRow& later, const StirRow& earlier, std::size_t first, std::size_t end, PairSums& sums) {
-  const Floats floats;
+  const PlaneTag floats;
   auto real_real = hn::Zero(floats);
   auto imaginary_imaginary = real_real;
   auto imaginary_real = real_real;

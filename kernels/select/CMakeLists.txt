@@ -1,4 +1,4 @@
-cavistat_folder(cavistat_select cavistat/kernels/select)
+cavistat_folder(cavistat_select cavistat/kernels/select ALL_COLD)
 target_link_libraries(cavistat_select PUBLIC cavistat_cuda_interface PRIVATE cavistat_cpu ${CMAKE_DL_LIBS})
 
 if(TARGET cavistat_cuda)

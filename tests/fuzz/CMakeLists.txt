@@ -24,8 +24,9 @@ add_compile_options(-O1 -gline-tables-only -fsanitize=fuzzer-no-link,address,und
 add_link_options(-fsanitize=fuzzer,address,undefined)
 
 file(GLOB sources CONFIGURE_DEPENDS "${root}/host/io/text/*.cpp" "${root}/host/io/table/*.cpp"
-     "${root}/host/io/formats/*.cpp" "${root}/host/io/sources/*.cpp" "${root}/host/io/store/hdf5*.cpp")
-foreach(name run table text version)
+     "${root}/host/io/formats/*.cpp" "${root}/host/io/sources/*.cpp" "${root}/host/io/store/hdf5*.cpp"
+     "${root}/host/physics/dense.cpp")
+foreach(name error order run table text version)
   list(APPEND sources "${root}/host/core/${name}.cpp")
 endforeach()
 add_library(readers STATIC ${sources} sweep_checks.cpp)

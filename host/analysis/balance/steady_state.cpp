@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "cavistat/core/error.hpp"
+#include "cavistat/core/order.hpp"
 #include "cavistat/core/quantity.hpp"
 #include "cavistat/core/table.hpp"
 #include "cavistat/physics/power_network.hpp"
@@ -117,7 +118,7 @@ std::vector<Path> SceneSolver::paths(std::size_t frequency, const std::vector<do
       found.push_back({*aperture.other_cavity, "aperture", aperture.name, cross_section_m2, -net_w, doubt, nullptr,
                        aperture.cavity});
   }
-  std::ranges::stable_sort(found, {}, &Path::cavity);
+  sort_by(found, &Path::cavity);
   return found;
 }
 

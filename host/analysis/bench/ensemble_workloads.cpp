@@ -1,12 +1,13 @@
 // The Monte Carlo workloads. Their references take the same random draws and do the algebra in double precision.
-#include <Eigen/Eigenvalues>
-#include <Eigen/LU>
+#include <algorithm>
+#include <complex>
 #include <numbers>
 
 #include "cavistat/analysis/bench/workloads.hpp"
 #include "cavistat/kernels/jobs/goe.hpp"
 #include "cavistat/kernels/jobs/impedance.hpp"
 #include "cavistat/kernels/jobs/leakage.hpp"
+#include "cavistat/physics/dense.hpp"
 
 namespace cavistat::benchmarks {
 namespace {
@@ -44,63 +45,90 @@ ErrorOfResult error_of_sum(const Job& job, const EnsembleResult& result, int qua
 double spectrum_flops(double size) { return 10 * size * size; }
 double mode_sum_flops(double ports) { return spectrum_flops(modes) + 2 * modes * ports * (ports + 1); }
 
-Eigen::VectorXd unfolded_spectrum(const RandomSource& source, int size) {
-  Eigen::VectorXd diagonal(size);
-  Eigen::VectorXd couplings(size);
+std::vector<double> unfolded_spectrum(const RandomSource& source, int size) {
+  std::vector<double> diagonal;
+  std::vector<double> couplings;
   for (int index = 0; index < size; ++index) {
     const TridiagonalRow row = goe_row(source, size, index);
-    diagonal[index] = row.diagonal;
-    couplings[index] = std::sqrt(double{row.coupling_squared});
+    diagonal.push_back(row.diagonal);
+    if (index > 0) couplings.push_back(std::sqrt(double{row.coupling_squared}));
   }
-  Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> solver;
-  solver.computeFromTridiagonal(diagonal, couplings.tail(size - 1), Eigen::EigenvaluesOnly);
-  const Eigen::ArrayXd y = (solver.eigenvalues().array() / (2 * std::sqrt(size - 0.5))).max(-1).min(1);
-  return (size - 0.5) / std::numbers::pi * (y * (1 - y * y).sqrt() + y.asin());
+  std::vector<double> levels = physics::tridiagonal_eigenvalues(diagonal, couplings);
+  for (double& level : levels) {
+    const double y = std::clamp(level / (2 * std::sqrt(size - 0.5)), -1.0, 1.0);
+    level = (size - 0.5) / std::numbers::pi * (y * std::sqrt(1 - y * y) + std::asin(y));
+  }
+  return levels;
 }
 
 /// With no tail: xi = W diag(g) W^T.
 struct Cavity {
-  Eigen::MatrixXcd couplings;
-  Eigen::VectorXcd responses;
-  Eigen::MatrixXcd impedance;
+  std::vector<std::vector<double>> couplings;  ///< of each port
+  std::vector<Complex> responses;
 
-  Cavity(const RandomSource& source, int ports) : couplings(ports, modes) {
+  Cavity(const RandomSource& source, int ports) : couplings(ports) {
     for (int port = 0; port < ports; ++port) {
       for (int quartet = 0; quartet < modes / 4; ++quartet) {
         const RandomWords words = source.words(Draw::coupling, coupling_index(port, quartet));
         const NormalPair low = normal_pair(words.first, words.second);
         const NormalPair high = normal_pair(words.third, words.fourth);
-        couplings.row(port).segment<4>(4 * quartet) << low.first, low.second, high.first, high.second;
+        couplings[port].insert(couplings[port].end(), {low.first, low.second, high.first, high.second});
       }
     }
-    responses = unfolded_spectrum(source, modes).unaryExpr([](double level) {
-      return Complex(0, -1 / std::numbers::pi) / Complex(level, -alpha);
-    });
-    impedance = (couplings * responses.asDiagonal()).eval().lazyProduct(couplings.transpose());
+    for (const double level : unfolded_spectrum(source, modes))
+      responses.push_back(Complex(0, -1 / std::numbers::pi) / Complex(level, -alpha));
+  }
+
+  [[nodiscard]] Complex impedance(int row, int column) const {
+    Complex sum = 0;
+    for (int mode = 0; mode < modes; ++mode) sum += couplings[row][mode] * couplings[column][mode] * responses[mode];
+    return sum;
+  }
+
+  /// Of the first `ports` ports, each with `load` in series.
+  [[nodiscard]] std::vector<Complex> loaded(int ports, Complex load) const {
+    std::vector<Complex> matrix;
+    for (int column = 0; column < ports; ++column) {
+      for (int row = 0; row < ports; ++row) matrix.push_back(impedance(row, column) + (row == column ? load : 0));
+    }
+    return matrix;
   }
 };
 
 double mean_squared_spacing_offset(const RandomSource& source, int size, int levels) {
-  const Eigen::VectorXd central = unfolded_spectrum(source, size).segment((size - levels) / 2, levels);
-  return ((central.tail(levels - 1) - central.head(levels - 1)).array() - 1).square().mean();
+  const std::vector<double> spectrum = unfolded_spectrum(source, size);
+  const int first = (size - levels) / 2;
+  double sum = 0;
+  for (int level = first + 1; level < first + levels; ++level)
+    sum += std::pow(spectrum[level] - spectrum[level - 1] - 1, 2);
+  return sum / (levels - 1);
 }
 
 double mean_reflected_power(const RandomSource& source, int ports) {
-  const Eigen::MatrixXcd identity = Eigen::MatrixXcd::Identity(ports, ports);
-  const Eigen::MatrixXcd loaded = Cavity(source, ports).impedance + identity;
-  return (identity - 2 * loaded.inverse()).diagonal().cwiseAbs2().mean();
+  const std::vector<Complex> loaded = Cavity(source, ports).loaded(ports, 1);
+  std::vector<Complex> inverse(loaded.size());
+  for (int port = 0; port < ports; ++port) inverse[port * (ports + 1)] = 1;
+  physics::solve_linear(loaded, inverse);
+  double sum = 0;
+  for (int port = 0; port < ports; ++port) sum += std::norm(1.0 - 2.0 * inverse[port * (ports + 1)]);
+  return sum / ports;
 }
 
 /// For channels of unit reactance, and a meter of unit scale.
 double quality_factor(const RandomSource& source, int channels) {
   const Cavity cavity(source, channels + 1);
-  Eigen::MatrixXcd loaded = cavity.impedance.topLeftCorner(channels, channels);
-  loaded.diagonal().array() += Complex(1, 2);
-  Eigen::VectorXcd currents = Eigen::VectorXcd::Ones(channels + 1);
-  const Eigen::MatrixXcd inverse = loaded.inverse();
-  currents.head(channels) = -inverse.lazyProduct(cavity.impedance.col(channels).head(channels));
-  const double energy = cavity.responses.cwiseProduct(cavity.couplings.transpose().lazyProduct(currents)).squaredNorm();
-  return energy / currents.head(channels).squaredNorm();
+  std::vector<Complex> currents(channels);
+  for (int channel = 0; channel < channels; ++channel) currents[channel] = -cavity.impedance(channel, channels);
+  physics::solve_linear(cavity.loaded(channels, {1, 2}), currents);
+  double energy = 0;
+  for (int mode = 0; mode < modes; ++mode) {
+    Complex drive = cavity.couplings[channels][mode];
+    for (int channel = 0; channel < channels; ++channel) drive += cavity.couplings[channel][mode] * currents[channel];
+    energy += std::norm(cavity.responses[mode] * drive);
+  }
+  double loss = 0;
+  for (const Complex current : currents) loss += std::norm(current);
+  return energy / loss;
 }
 
 }  // namespace

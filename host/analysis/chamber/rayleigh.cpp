@@ -1,10 +1,27 @@
 #include "cavistat/analysis/chamber/rayleigh.hpp"
 
 #include <algorithm>
-#include <boost/math/special_functions/beta.hpp>
 #include <cmath>
 
 namespace cavistat::stirring {
+namespace {
+
+/// The probability of at least `count` events in `trials`, where neither need be whole: the incomplete beta function
+/// I(count, trials - count + 1) at `chance`, by its series of positive terms. Boost's is slow to compile.
+double binomial_tail(double count, double trials, double chance) {
+  double log_term = std::lgamma(trials + 1) - std::lgamma(count + 1) - std::lgamma(trials - count + 1) +
+                    count * std::log(chance) + (trials - count + 1) * std::log1p(-chance);
+  double sum = 0;
+  for (int step = 1;; ++step) {
+    const double term = std::exp(log_term);
+    const double ratio = chance * (trials + step) / (count + step);
+    sum += term;
+    if (!(ratio >= 1 || term > 1e-17 * sum)) return std::min(sum, 1.0);
+    log_term += std::log(ratio);
+  }
+}
+
+}  // namespace
 
 double rayleigh_probability(double anderson_darling, std::size_t samples) {
   if (samples < least_rayleigh_samples || !(anderson_darling > 0)) return no_value;
@@ -24,10 +41,7 @@ RayleighVerdict rayleigh_verdict(std::span<const double> probabilities, double i
   const double share = static_cast<double>(rejected) / static_cast<double>(tested);
   if (probabilities.size() == 1) return {probabilities.front(), share};
   if (rejected == 0) return {1, 0};
-  // The binomial tail, for counts that need not be whole.
-  const double independent_rejections = share * independent_frequencies;
-  return {boost::math::ibeta(independent_rejections, independent_frequencies - independent_rejections + 1, level),
-          share};
+  return {binomial_tail(share * independent_frequencies, independent_frequencies, level), share};
 }
 
 }  // namespace cavistat::stirring

@@ -7,6 +7,7 @@
 
 #include "cavistat/analysis/decay/time_response.hpp"
 #include "cavistat/core/error.hpp"
+#include "cavistat/core/order.hpp"
 #include "cavistat/core/quantity.hpp"
 
 namespace cavistat::decay_analysis {
@@ -67,7 +68,7 @@ kernels::DecayWindow Fitter::make_window(Row& row) const {
 
 // A job takes as many bands as lie in one readable stretch of the run.
 void Fitter::fit(std::vector<Row>& rows, std::vector<std::size_t> which, Engine& engine) const {
-  std::ranges::stable_sort(which, {}, [&](std::size_t index) { return rows[index].band.first; });
+  sort_by(which, [&](std::size_t index) { return rows[index].band.first; });
   kernels::DecayJob job = job_;
   for (std::size_t done = 0; done < which.size(); done += job.windows.size()) {
     const DecayBand& lowest = rows[which[done]].band;

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <span>
 
+#include "cavistat/core/order.hpp"
+
 namespace cavistat::decay_analysis {
 namespace {
 
@@ -14,7 +16,7 @@ class Witnesses {
     for (const Row& row : rows) {
       if (counts(row) && std::isfinite(row.bandwidth_hz)) rows_.push_back(&row);
     }
-    std::ranges::stable_sort(rows_, {}, center_of);
+    sort_by(rows_, center_of);
     double next_hz = 0;
     std::erase_if(rows_, [&](const Row* row) {
       if (center_of(row) < next_hz) return true;

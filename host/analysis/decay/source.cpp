@@ -4,6 +4,7 @@
 #include <array>
 
 #include "cavistat/core/error.hpp"
+#include "cavistat/core/order.hpp"
 
 namespace cavistat::decay_analysis {
 namespace {
@@ -36,7 +37,7 @@ std::vector<Parameter> candidate_parameters(const Run& run, const DecaySettings&
   std::vector<Parameter> held = run.header().parameters;
   if (held.empty()) throw InputError(run.header().name, "every parameter is zero throughout");
   constexpr std::array preferred{s21, s12, s11, s22};
-  std::ranges::stable_sort(held, {}, [&](Parameter each) { return std::ranges::find(preferred, each); });
+  sort_by(held, [&](Parameter each) { return std::ranges::find(preferred, each) - preferred.begin(); });
   return held;
 }
 

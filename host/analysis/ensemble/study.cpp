@@ -1,12 +1,13 @@
 #include "cavistat/analysis/ensemble/study.hpp"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <algorithm>
 #include <chrono>
 
 #include "cavistat/core/error.hpp"
 #include "cavistat/core/ranks.hpp"
+#include "cavistat/core/text.hpp"
 #include "cavistat/kernels/math/mode_sum.hpp"
 
 namespace cavistat::ensemble {
@@ -26,7 +27,10 @@ std::string identity_of(const Table& table, const Sampler& sampler) {
     if (setting.name == "method") continue;
     const auto as_text = []<class Value>(const Value& value) {
       if constexpr (std::is_same_v<Value, std::vector<double>>) {
-        return fmt::format("{}", fmt::join(value, ","));
+        std::vector<std::string> numbers;
+        numbers.reserve(value.size());
+        for (const double number : value) numbers.push_back(fmt::format("{}", number));
+        return join(numbers, ",");
       } else {
         return fmt::format("{}", value);
       }

@@ -1,10 +1,10 @@
 #include "cavistat/analysis/impedance/gate.hpp"
 
-#include <Eigen/Cholesky>
 #include <algorithm>
 #include <cmath>
 
 #include "cavistat/physics/constants.hpp"
+#include "cavistat/physics/dense.hpp"
 
 namespace cavistat::coupling {
 namespace {
@@ -14,33 +14,32 @@ std::vector<PortMatrix> fitted_by_delays(std::span<const double> frequencies_hz,
                                          double gate_s) {
   // Delays twice as dense as the span resolves are nearly dependent; this share of the points keeps the fit bounded.
   constexpr double ridge = 1e-5;
-  const Eigen::Index points = std::ssize(sweep);
+  const std::size_t points = sweep.size();
   const double span_hz = frequencies_hz.back() - frequencies_hz.front();
-  const auto delays = static_cast<Eigen::Index>(std::ceil(2 * gate_s * span_hz)) + 1;
-  Eigen::MatrixXd basis(2 * delays + 1, points);
-  Eigen::MatrixXd values(points, 6);
-  for (Eigen::Index i = 0; i < points; ++i) {
+  const auto delays = static_cast<std::size_t>(std::ceil(2 * gate_s * span_hz)) + 1;
+  constexpr std::array entries{&PortMatrix::first, &PortMatrix::mutual, &PortMatrix::second};
+  std::vector<double> basis((2 * delays + 1) * points, 1);
+  std::vector<double> values(2 * entries.size() * points);
+  for (std::size_t i = 0; i < points; ++i) {
     const std::complex<double> turn = std::polar(
         1.0, 2 * physics::pi * (frequencies_hz[i] - frequencies_hz.front()) * gate_s / static_cast<double>(delays));
     std::complex<double> wave = 1;
-    basis(0, i) = 1;
-    for (Eigen::Index k = 1; k <= delays; ++k) {
+    for (std::size_t k = 1; k <= delays; ++k) {
       wave *= turn;
-      basis(2 * k - 1, i) = wave.real();
-      basis(2 * k, i) = wave.imag();
+      basis[(2 * k - 1) * points + i] = wave.real();
+      basis[2 * k * points + i] = wave.imag();
     }
-    const auto& [first, mutual, second] = sweep[i];
-    values.row(i) << first.real(), first.imag(), mutual.real(), mutual.imag(), second.real(), second.imag();
+    for (std::size_t k = 0; k < entries.size(); ++k) {
+      values[2 * k * points + i] = (sweep[i].*entries[k]).real();
+      values[(2 * k + 1) * points + i] = (sweep[i].*entries[k]).imag();
+    }
   }
-  Eigen::MatrixXd normal = basis * basis.transpose();
-  normal.diagonal().array() += ridge * static_cast<double>(points);
-  Eigen::MatrixXd weights = basis.lazyProduct(values);
-  normal.llt().solveInPlace(weights);
-  values = basis.transpose().lazyProduct(weights);
+  physics::fit_with_ridge(basis, values, points, ridge * static_cast<double>(points));
 
   std::vector<PortMatrix> fit(points);
-  for (Eigen::Index i = 0; i < points; ++i) {
-    fit[i] = {{values(i, 0), values(i, 1)}, {values(i, 2), values(i, 3)}, {values(i, 4), values(i, 5)}};
+  for (std::size_t i = 0; i < points; ++i) {
+    for (std::size_t k = 0; k < entries.size(); ++k)
+      fit[i].*entries[k] = {values[2 * k * points + i], values[(2 * k + 1) * points + i]};
   }
   return fit;
 }

@@ -7,6 +7,7 @@
 
 #include "cavistat/analysis/decay.hpp"
 #include "cavistat/core/error.hpp"
+#include "cavistat/core/order.hpp"
 #include "cavistat/physics/power_balance.hpp"
 
 namespace cavistat::modal {
@@ -49,7 +50,7 @@ void fill_band(std::vector<ComparisonRow>& rows, FrequencyBand band) {
     const double frequency_hz = std::lerp(band.start_hz, band.stop_hz, 1.0 * i / steps);
     if (frequency_hz < first_hz || frequency_hz > last_hz) rows.push_back({frequency_hz});
   }
-  std::ranges::stable_sort(rows, {}, &ComparisonRow::frequency_hz);
+  sort_by(rows, &ComparisonRow::frequency_hz);
 }
 
 }  // namespace

@@ -2,6 +2,8 @@
 
 #include <numeric>
 
+#include "cavistat/core/order.hpp"
+
 namespace cavistat::modal {
 namespace {
 
@@ -23,7 +25,7 @@ std::vector<Complex> paired_zeros(const Model& model) {
   };
   std::vector<std::size_t> order(poles.size());
   std::iota(order.begin(), order.end(), 0);
-  std::ranges::stable_sort(order, {}, [&](std::size_t i) { return poles[i].half_width; });
+  sort_by(order, [&](std::size_t i) { return poles[i].half_width; });
   std::vector<bool> taken(zeros.size());
   for (const std::size_t pole : order) {
     for (std::size_t zero = 0; zero < zeros.size(); ++zero) {

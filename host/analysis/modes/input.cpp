@@ -6,6 +6,7 @@
 
 #include "cavistat/analysis/modes/sweep.hpp"
 #include "cavistat/core/error.hpp"
+#include "cavistat/core/order.hpp"
 #include "cavistat/core/quantity.hpp"
 
 namespace cavistat::modal {
@@ -87,7 +88,7 @@ Parameter chosen_parameter(const Run& run, const std::optional<Parameter>& asked
   std::vector<Parameter> candidates = asked_for ? std::vector{*asked_for} : header.parameters;
   if (candidates.empty()) candidates.push_back(s11);
   const std::array preferred{s11, s21, s22, s12};
-  std::ranges::stable_sort(candidates, {}, [&](Parameter each) { return std::ranges::find(preferred, each); });
+  sort_by(candidates, [&](Parameter each) { return std::ranges::find(preferred, each) - preferred.begin(); });
   run.require(candidates.front());
   const auto measured = std::ranges::find_if_not(candidates, [&](Parameter each) { return is_constant(run, each); });
   const Parameter chosen = measured == candidates.end() ? candidates.front() : *measured;

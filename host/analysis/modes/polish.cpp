@@ -5,6 +5,7 @@
 #include "cavistat/analysis/modes/parallel.hpp"
 #include "cavistat/analysis/modes/pruning.hpp"
 #include "cavistat/analysis/modes/vector_fit.hpp"
+#include "cavistat/core/order.hpp"
 #include "cavistat/kernels/jobs/modal_fit.hpp"
 
 namespace cavistat::modal {
@@ -78,7 +79,7 @@ class Polishing {
     for (const kernels::PoleFit& fit : fits) {
       if (!fit.dropped) quality.push_back({fit});
     }
-    std::ranges::stable_sort(quality, {}, [](const PoleQuality& each) { return each.fit.pole.centre; });
+    sort_by(quality, [](const PoleQuality& each) { return each.fit.pole.centre; });
     Model& model = stretch_->model = {trace_.middle(), trace_.span() / 2, {}, {}};
     for (std::size_t i = 0; i < terms_; ++i)
       model.background.emplace_back(window.background_re[i], window.background_im[i]);

@@ -3,6 +3,8 @@
 #include <numbers>
 #include <numeric>
 
+#include "cavistat/core/order.hpp"
+
 namespace cavistat::modal {
 namespace {
 
@@ -98,7 +100,7 @@ std::vector<Needless> needless_poles(std::span<const Pole> poles, std::span<cons
                                      const Leftover& leftover, const Trace& trace, double most_likeness) {
   std::vector<std::size_t> order(poles.size());
   std::iota(order.begin(), order.end(), 0);
-  std::ranges::stable_sort(order, {}, [&](std::size_t i) { return explained_squares[i]; });
+  sort_by(order, [&](std::size_t i) { return explained_squares[i]; });
   Thresholds thresholds(poles, explained_squares, leftover, trace);
   std::vector<Needless> needless;
   for (auto weaker = order.begin(); weaker != order.end(); ++weaker) {

@@ -3,6 +3,7 @@
 #include <array>
 
 #include "cavistat/analysis/modes/coupling.hpp"
+#include "cavistat/core/order.hpp"
 
 namespace cavistat::modal {
 namespace {
@@ -136,7 +137,7 @@ std::vector<Resonance> resonances(std::span<const Mode> modes, const Trace& whol
     const auto holds = [&](FrequencyBand band) { return centre >= band.start_hz && centre <= band.stop_hz; };
     if (std::ranges::any_of(overmoded, holds)) found[i].status = "overmoded";
   }
-  std::ranges::stable_sort(found, {}, [](const Resonance& each) { return each.frequency_hz.value; });
+  sort_by(found, [](const Resonance& each) { return each.frequency_hz.value; });
   return found;
 }
 

@@ -5,6 +5,7 @@
 #include <numbers>
 
 #include "cavistat/analysis/modes/wide_loops.hpp"
+#include "cavistat/core/order.hpp"
 
 namespace cavistat::modal {
 namespace {
@@ -160,8 +161,7 @@ bool is_skirt(const Candidate& weaker, const Candidate& stronger) {
 std::vector<Candidate> without_skirts(std::vector<Candidate> peaks) {
   constexpr int neighbours = 4;
   // Narrow filters go first: a wide one answers strongly to a cluster of narrow resonances too.
-  std::ranges::stable_sort(peaks, std::greater{},
-                           [](const Candidate& peak) { return peak.score / peak.pole.half_width; });
+  sort_by(peaks, [](const Candidate& peak) { return -peak.score / peak.pole.half_width; });
   std::multimap<double, const Candidate*> kept;
   std::vector<Candidate> candidates;
   for (const Candidate& peak : peaks) {

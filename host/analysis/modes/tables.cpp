@@ -2,17 +2,11 @@
 
 #include <fmt/core.h>
 
+#include "cavistat/analysis/row_columns.hpp"
 #include "cavistat/core/quantity.hpp"
 
 namespace cavistat::modal {
 namespace {
-
-template <class Items, class Getter>
-auto column_of(const Items& items, const Getter& getter) {
-  std::vector<std::decay_t<std::invoke_result_t<Getter, typename Items::value_type>>> values(items.size());
-  std::ranges::transform(items, values.begin(), [&](const auto& item) { return std::invoke(getter, item); });
-  return values;
-}
 
 /// The median width over the mean spacing, among a resonance and its neighbours.
 double local_overlap(std::span<const Resonance> all, std::size_t index, FrequencyBand band) {

@@ -5,6 +5,8 @@
 #include <cmath>
 #include <utility>
 
+#include "cavistat/core/order.hpp"
+
 namespace cavistat::shielded {
 namespace {
 
@@ -57,7 +59,7 @@ class Response {
 
  private:
   void put_in_order() {
-    std::ranges::stable_sort(samples_, {}, &Sample::frequency_hz);
+    sort_by(samples_, &Sample::frequency_hz);
     const auto repeats = std::ranges::unique(samples_, [](const Sample& low, const Sample& high) {
       return high.frequency_hz - low.frequency_hz <= finest_share * low.frequency_hz;
     });

@@ -12,6 +12,7 @@
 #include "cavistat/analysis/uniformity/loading.hpp"
 #include "cavistat/analysis/uniformity/verdicts.hpp"
 #include "cavistat/core/error.hpp"
+#include "cavistat/core/order.hpp"
 #include "cavistat/core/quantity.hpp"
 
 namespace cavistat {
@@ -105,7 +106,7 @@ class UniformityRows {
   void finish() {
     warn_of_statuses(uniformity_statuses, table_);
     std::vector<std::pair<std::string, std::size_t>> causes(causes_.begin(), causes_.end());
-    std::ranges::stable_sort(causes, std::greater{}, &std::pair<std::string, std::size_t>::second);
+    sort_by(causes, [](const auto& cause) { return -static_cast<double>(cause.second); });
     Examples commonest;
     for (const auto& cause : causes)
       commonest.add([&] { return fmt::format("{} in {} rows", cause.first, cause.second); });

@@ -11,6 +11,7 @@
 #include <numeric>
 
 #include "cavistat/core/cpu_quota.hpp"
+#include "cavistat/core/order.hpp"
 #include "cavistat/io/assembly/pattern.hpp"
 #include "cavistat/io/assembly/run_log.hpp"
 #include "cavistat/io/limits.hpp"
@@ -24,7 +25,7 @@ class Reading {
       : run_(run), options_(options), sink_(sink), order_(run.files.size()), logs_(run.files.size()) {
     // An archive gives up its members only in its own order.
     std::iota(order_.begin(), order_.end(), 0);
-    std::ranges::stable_sort(order_, {}, [&](std::size_t index) { return run.files[index].member; });
+    sort_by(order_, [&](std::size_t index) { return run.files[index].member; });
   }
 
   RunHeader read() {

@@ -8,6 +8,8 @@
 #include <functional>
 #include <numeric>
 
+#include "cavistat/core/order.hpp"
+
 namespace cavistat::io {
 namespace {
 
@@ -83,7 +85,7 @@ void split_positions(SweepFile& sweep, std::span<const double> position_of_row, 
   std::vector<std::size_t> order = rows_in_order(sweep.axis.size());
   const auto position = [&](std::size_t row) { return position_of_row[row]; };
   if (!std::ranges::is_sorted(position_of_row)) {
-    std::ranges::stable_sort(order, {}, position);
+    sort_by(order, position);
     reorder_rows(sweep, order);
   }
   const std::span<const double> axis = sweep.axis;
@@ -109,7 +111,7 @@ void order_axis(SweepFile& sweep, const std::string& file) {
       std::ranges::reverse(order);
       sweep.notes.emplace_back("the sweep descends, and was reversed");
     } else {
-      std::ranges::stable_sort(order, {}, [&](std::size_t row) { return axis[row]; });
+      sort_by(order, [&](std::size_t row) { return axis[row]; });
       sweep.warnings.push_back(place_of(sweep, break_at - axis.begin()) + ": rows out of order were sorted");
     }
     reorder_rows(sweep, order);

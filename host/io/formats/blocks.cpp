@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <span>
 
+#include "cavistat/core/order.hpp"
 #include "cavistat/io/formats/axis_order.hpp"
 
 namespace cavistat::io {
@@ -53,7 +54,7 @@ void Blocks::add(SweepFile block, bool may_be_position, const std::string& file)
 }
 
 SweepFile Blocks::merged(const std::string& file) && {
-  std::stable_partition(blocks_.begin(), blocks_.end(), [](const SweepFile& block) { return !block.traces.empty(); });
+  sort_by(blocks_, [](const SweepFile& block) { return block.traces.empty(); });
   SweepFile merged = std::move(blocks_.front());
   for (SweepFile& block : std::span(blocks_).subspan(1)) {
     merged.held.insert(merged.held.end(), block.held.begin(), block.held.end());

@@ -10,6 +10,7 @@
 #include <numeric>
 
 #include "cavistat/core/error.hpp"
+#include "cavistat/core/order.hpp"
 #include "cavistat/io/limits.hpp"
 #include "cavistat/io/sources/disk_file.hpp"
 #include "cavistat/io/text/words.hpp"
@@ -217,7 +218,7 @@ FrequencyTable read_frequency_table(const std::string& file, std::span<const Rol
   for (const Role& role : roles) result.columns.push_back(take_numbers(table, role));
   std::vector<std::size_t> order(table.lines.size());
   std::iota(order.begin(), order.end(), 0);
-  std::ranges::stable_sort(order, {}, [&](std::size_t row) { return result.columns.front()[row]; });
+  sort_by(order, [&](std::size_t row) { return result.columns.front()[row]; });
   for (std::vector<double>& column : result.columns) {
     const std::vector<double> unsorted = column;
     for (std::size_t row = 0; row < column.size(); ++row) column[row] = unsorted[order[row]];

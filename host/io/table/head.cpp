@@ -296,7 +296,7 @@ std::string first_word(std::string_view line) {
   return lower_case(line.substr(0, line.find_first_of(between)));
 }
 
-bool holds_no_row(std::string_view line) {
+[[gnu::noinline]] bool holds_no_row(std::string_view line) {
   if (!line.empty() && (is_digit(line[0]) || (line[0] >= 'A' && line[0] <= 'Z'))) return false;
   line = trimmed(line);
   if (line.starts_with('"')) line.remove_prefix(1);

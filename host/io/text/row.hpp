@@ -53,8 +53,8 @@ class Row {
   }
 
  private:
-  [[nodiscard]] double long_number(std::size_t index) const;
-  [[nodiscard]] double checked_number(std::size_t index, const Lines& lines) const;
+  [[nodiscard, gnu::noinline]] double long_number(std::size_t index) const;
+  [[nodiscard, gnu::noinline]] double checked_number(std::size_t index, const Lines& lines) const;
 
   bool plain_ = false;
   std::size_t size_ = 0;

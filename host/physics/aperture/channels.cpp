@@ -1,12 +1,11 @@
 // The channels of an admittance: with G = F F^T, the eigenvalues of the small matrix F^T B^-1 F are 1 / x.
-#include <omp.h>
-
-#include <Eigen/Eigenvalues>
 #include <Eigen/LU>
 #include <algorithm>
 #include <cmath>
 
+#include "cavistat/core/order.hpp"
 #include "cavistat/physics/aperture/admittance.hpp"
+#include "cavistat/physics/dense.hpp"
 
 namespace cavistat::physics::aperture_mesh {
 namespace {
@@ -31,32 +30,29 @@ Eigen::MatrixXd compressed(Eigen::MatrixXd radiation) {
   return columns.leftCols(rank);
 }
 
-Eigen::VectorXd inverse_reactances(AdmittanceBlock& block) {
+std::vector<double> inverse_reactances(AdmittanceBlock& block) {
   const Eigen::MatrixXd radiation = compressed(std::move(block.radiation));
   const Eigen::PartialPivLU<Eigen::Ref<Eigen::MatrixXd>> factors(block.susceptance);
-  const Eigen::MatrixXd coupling = radiation.transpose() * factors.solve(radiation);
-  return Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd>(coupling, Eigen::EigenvaluesOnly).eigenvalues();
+  const Eigen::MatrixXd coupling = Eigen::MatrixXd(radiation.transpose()) * Eigen::MatrixXd(factors.solve(radiation));
+  return symmetric_eigenvalues({coupling.data(), static_cast<std::size_t>(coupling.size())});
 }
 
 }  // namespace
 
 std::vector<double> channel_reactances(Admittance admittance, int threads, const Progress& progress) {
-  std::array<Eigen::VectorXd, std::tuple_size_v<Admittance>> inverses;
+  std::array<std::vector<double>, std::tuple_size_v<Admittance>> inverses;
   for (std::size_t first = 0; first < inverses.size(); first += threads) {
     const std::size_t end = std::min(inverses.size(), first + threads);
 #pragma omp parallel for num_threads(threads)
-    for (std::size_t block = first; block < end; ++block) {
-      omp_set_num_threads(1);  // inside this loop alone: Eigen's own threads would change the order of its sums
-      inverses[block] = inverse_reactances(admittance[block]);
-    }
+    for (std::size_t block = first; block < end; ++block) inverses[block] = inverse_reactances(admittance[block]);
     if (progress) progress("aperture: channels", end, inverses.size());
   }
 
   std::vector<double> reactances;
-  for (const Eigen::VectorXd& block : inverses) {
+  for (const std::vector<double>& block : inverses) {
     for (const double inverse : block) reactances.push_back(1 / inverse);
   }
-  std::ranges::stable_sort(reactances, {}, [](double reactance) { return std::abs(reactance); });
+  sort_by(reactances, [](double reactance) { return std::abs(reactance); });
   return reactances;
 }
 

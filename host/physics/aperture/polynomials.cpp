@@ -1,8 +1,8 @@
 #include "cavistat/physics/aperture/polynomials.hpp"
 
-#include <algorithm>
 #include <cmath>
 
+#include "cavistat/core/order.hpp"
 #include "cavistat/physics/aperture/admittance.hpp"
 #include "cavistat/physics/constants.hpp"
 #include "cavistat/physics/slot/reaction.hpp"
@@ -55,7 +55,7 @@ Eigen::MatrixXd radiating_part(const Eigen::MatrixXd& conductance) {
 std::vector<double> unshifted_reactances(aperture_mesh::Admittance shifted, int threads, const Progress& progress) {
   std::vector<double> reactances = aperture_mesh::channel_reactances(std::move(shifted), threads, progress);
   for (double& reactance : reactances) reactance -= reactance_shift;
-  std::ranges::stable_sort(reactances, {}, [](double reactance) { return std::abs(reactance); });
+  sort_by(reactances, [](double reactance) { return std::abs(reactance); });
   return reactances;
 }
 

@@ -5,6 +5,7 @@
 #include <numeric>
 #include <queue>
 
+#include "cavistat/core/order.hpp"
 #include "cavistat/physics/constants.hpp"
 
 namespace cavistat::physics {
@@ -62,7 +63,7 @@ std::vector<GuideMode> guide_modes(const Box& box, double cutoff_below) {
       if (m > 0 && n > 0) modes.push_back({false, m, n, in_x, in_y, cutoff, normalisation});
     }
   }
-  std::ranges::stable_sort(modes, {}, &GuideMode::cutoff);
+  sort_by(modes, &GuideMode::cutoff);
   return modes;
 }
 

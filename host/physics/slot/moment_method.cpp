@@ -41,7 +41,8 @@ class EvanescentField {
       for (Index point = 0; point < guide_points; ++point) {
         guide.respond(interpolation_.wavenumber(point), 0, response);
         const MatrixXd transfer = Transfer::Map(guide.real_transfer(response).data(), probes_, amplitudes.rows());
-        MatrixXd::Map(samples_.col(point).data(), probes_, amplitudes.cols()).noalias() += transfer * amplitudes;
+        const MatrixXd product = transfer * amplitudes;
+        samples_.col(point) += VectorXd::Map(product.data(), product.size());
       }
       if (progress) progress("preparing the points", first + modes.size() - exact_modes, all.size() - exact_modes);
     }
@@ -76,7 +77,7 @@ MatrixXd radiation_matrix(const Opening& opening, SlotOrders orders, std::span<c
           scale * opening.drive({std::acos(cosine), azimuth_rad, i < azimuths ? 0 : pi / 2}, wavenumber);
     }
   }
-  MatrixXd sum = MatrixXcd(drives * drives.adjoint()).real();
+  MatrixXd sum = MatrixXcd(drives * MatrixXcd(drives.adjoint())).real();
   const std::vector<BasisFunction> basis = basis_functions(orders);
   for (Index i = 0; i < sum.rows(); ++i) {
     for (Index j = 0; j < sum.cols(); ++j) {
@@ -157,7 +158,7 @@ std::vector<SlotTransmission> slot_transmission(const Slot& slot, const PlaneWav
     const MatrixXcd radiation = radiation_matrix(opening, orders, incidences, wavenumber).cast<Complex>();
     const MatrixXcd response =
         opening.solve(wavenumber, half_space, half_space, MatrixXcd::Identity(orders.unknowns(), orders.unknowns()));
-    const MatrixXcd power_of_drive = response.adjoint() * MatrixXcd(radiation * response);
+    const MatrixXcd power_of_drive = MatrixXcd(response.adjoint()) * MatrixXcd(radiation * response);
     const VectorXcd drive = opening.drive(wave, wavenumber);
     // The radiation matrix is also the mean outer product of the drives, over 4 pi.
     transmissions[i] = {drive.dot(power_of_drive.lazyProduct(drive)).real(),

@@ -1,8 +1,8 @@
 #include "cavistat/report/html/series.hpp"
 
-#include <algorithm>
 #include <cmath>
 
+#include "cavistat/core/order.hpp"
 #include "cavistat/report/rows.hpp"
 #include "cavistat/report/units.hpp"
 
@@ -17,7 +17,7 @@ std::vector<std::size_t> ascending_rows(const std::vector<double>& x) {
   for (std::size_t row = 0; row < x.size(); ++row) {
     if (std::isfinite(x[row])) rows.push_back(row);
   }
-  std::ranges::stable_sort(rows, {}, [&](std::size_t row) { return x[row]; });
+  sort_by(rows, [&](std::size_t row) { return x[row]; });
   return rows;
 }
 

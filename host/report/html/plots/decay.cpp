@@ -5,6 +5,7 @@
 #include <cmath>
 #include <map>
 
+#include "cavistat/core/order.hpp"
 #include "cavistat/report/html/layout.hpp"
 #include "cavistat/report/html/series.hpp"
 #include "cavistat/report/rows.hpp"
@@ -120,7 +121,7 @@ Table index_of_runs(const Table& table) {
     median_tau_s.push_back(median > 0 ? median : no_value);
   }
   std::vector<std::size_t> order = evenly_spaced(runs.rows(), runs.rows());
-  std::ranges::stable_sort(order, {}, [&](std::size_t run) {
+  sort_by(order, [&](std::size_t run) {
     return statuses[run] == "failed" ? 0 : statuses[run] != "ok" ? 3 : !messages[run].empty() ? 1 : 2;
   });
 
