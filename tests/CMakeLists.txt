@@ -39,12 +39,14 @@ target_compile_options(cavistat_test_support PUBLIC ${quick_to_build})
 set_source_files_properties(support/paths.cpp PROPERTIES COMPILE_DEFINITIONS
   "CAVISTAT_SOURCE_DIR=\"${PROJECT_SOURCE_DIR}\";CAVISTAT_BINARY_DIR=\"${PROJECT_BINARY_DIR}\"")
 
-# A unity build has a program for each folder, such as kernels_test. Otherwise there is one for each file, such as
-# kernels_goe_test, which is quick to build after an edit. Tests in host/cli run the program itself, and those in
-# host/api see what a user does: the shared library and its public headers.
+# A unity build has a program for each large folder, such as kernels_test, and host_test for the rest. Otherwise there
+# is one for each file, such as kernels_goe_test, which is quick to build after an edit. Tests in host/cli run the
+# program itself, and those in host/api see what a user does: the shared library and its public headers.
 file(GLOB_RECURSE test_files CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" kernels/*_test.cpp host/*_test.cpp)
 foreach(file ${test_files})
-  if(CMAKE_UNITY_BUILD)
+  if(CMAKE_UNITY_BUILD AND file MATCHES "^host/(core|io|physics|report)/")
+    set(name host_test)
+  elseif(CMAKE_UNITY_BUILD)
     string(REGEX REPLACE "/[^/]*$" "_test" name "${file}")
   else()
     string(REGEX REPLACE "\\.cpp$" "" name "${file}")

@@ -1,5 +1,5 @@
 # One libFuzzer target for each parser. They need clang, so they are a project of their own: see ./run.
-# The main build only compiles them, to keep them current and linted.
+# The main build lints them, and compiles them if it has the warnings on, to keep them current.
 cmake_minimum_required(VERSION 3.22)
 set(parsers touchstone columns table workbook citi solver npy mat result)
 
@@ -9,6 +9,9 @@ if(NOT CMAKE_CURRENT_SOURCE_DIR STREQUAL CMAKE_SOURCE_DIR)
   target_link_libraries(cavistat_fuzzers PRIVATE cavistat_io)
   set_property(TARGET cavistat_fuzzers PROPERTY UNITY_BUILD OFF) # each has the same entry point
   target_compile_options(cavistat_fuzzers PRIVATE ${quick_to_build})
+  if(NOT CAVISTAT_WERROR)
+    set_property(TARGET cavistat_fuzzers PROPERTY EXCLUDE_FROM_ALL ON)
+  endif()
   return()
 endif()
 
