@@ -16,6 +16,7 @@ std::vector<std::size_t> rising_order(const std::vector<double>& keys);
 /// `key` is a member pointer, or a function of an item. Items with equal keys keep their order.
 template <class Items, class Key>
 void sort_by(Items& items, const Key& key) {
+  if (items.size() < 2) return;
   std::vector<double> keys(items.size());
   for (std::size_t i = 0; i < keys.size(); ++i) keys[i] = static_cast<double>(std::invoke(key, items[i]));
   const std::vector<std::size_t> order = rising_order(keys);

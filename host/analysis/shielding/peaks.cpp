@@ -5,8 +5,6 @@
 #include <cmath>
 #include <utility>
 
-#include "cavistat/core/order.hpp"
-
 namespace cavistat::shielded {
 namespace {
 
@@ -59,7 +57,7 @@ class Response {
 
  private:
   void put_in_order() {
-    sort_by(samples_, &Sample::frequency_hz);
+    std::ranges::stable_sort(samples_, {}, &Sample::frequency_hz);
     const auto repeats = std::ranges::unique(samples_, [](const Sample& low, const Sample& high) {
       return high.frequency_hz - low.frequency_hz <= finest_share * low.frequency_hz;
     });

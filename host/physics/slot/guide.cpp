@@ -35,7 +35,7 @@ Complex square_root(Complex value) {
   return value.real() >= 0.0 ? Complex(larger, smaller) : Complex(smaller, larger);
 }
 
-Complex decay(Complex propagation, double distance_m) {
+inline Complex decay(Complex propagation, double distance_m) {
   const double magnitude = std::exp(-propagation.real() * distance_m);
   const double phase = -propagation.imag() * distance_m;
   // Below cutoff only the wall loss turns the phase, and a short series is as good.
