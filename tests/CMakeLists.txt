@@ -22,12 +22,12 @@ set(quick_to_build -O0)
 
 add_subdirectory(emulation)
 
-# Oracles share no code with the product: this target cannot see its headers. The sanitizers pass over them.
+# Oracles share no code with the product: this target cannot see its headers.
 file(GLOB oracle_sources CONFIGURE_DEPENDS oracles/*.cpp)
 add_library(cavistat_oracles STATIC ${oracle_sources})
 cavistat_expose(cavistat_oracles PUBLIC tests/oracles "${CMAKE_CURRENT_SOURCE_DIR}/oracles")
 target_link_libraries(cavistat_oracles PUBLIC Eigen3::Eigen)
-target_compile_options(cavistat_oracles PRIVATE -O1 $<$<BOOL:${CAVISTAT_SANITIZE}>:-fno-sanitize=all>)
+target_compile_options(cavistat_oracles PRIVATE -O1)
 
 file(GLOB support_sources CONFIGURE_DEPENDS support/*.cpp)
 add_library(cavistat_test_support STATIC ${support_sources})
