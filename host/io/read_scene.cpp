@@ -19,9 +19,6 @@ namespace {
 
 namespace fs = std::filesystem;
 using scene_file::Section;
-using Aperture = Scene::Aperture;
-using Loss = Scene::Loss;
-using Source = Scene::Source;
 
 constexpr std::string_view outside = "outside";
 
@@ -102,6 +99,10 @@ class SceneReader {
   Scene take() { return std::move(scene_); }
 
  private:
+  using Aperture = Scene::Aperture;
+  using Loss = Scene::Loss;
+  using Source = Scene::Source;
+
   [[nodiscard]] std::size_t cavity_of(const Section& section) const {
     if (const auto name = section.text("cavity")) return index_of(scene_.cavities, *name, section, "cavity", "cavity");
     if (scene_.cavities.size() > 1)

@@ -11,7 +11,7 @@ namespace cavistat::ensemble {
 namespace {
 
 /// The measured points of one row.
-struct Group {
+struct RowPoints {
   const Distribution* predicted;
   std::vector<double> q = {};  ///< ascending
   std::int64_t open_above_closed = 0;
@@ -48,10 +48,10 @@ struct Group {
   }
 };
 
-std::vector<Group> grouped(const Table& measured, const std::vector<double>& frequencies_hz,
-                           const std::vector<Distribution>& predicted, std::vector<std::string>& warnings) {
+std::vector<RowPoints> grouped(const Table& measured, const std::vector<double>& frequencies_hz,
+                               const std::vector<Distribution>& predicted, std::vector<std::string>& warnings) {
   constexpr double most_detuning = 0.15;
-  std::vector<Group> groups = column_of(predicted, [](const Distribution& each) { return Group{&each}; });
+  std::vector<RowPoints> groups = column_of(predicted, [](const Distribution& each) { return RowPoints{&each}; });
   const std::vector<double>& measured_hz = measured.numbers("frequency_hz");
   const std::vector<double>& q = measured.numbers("q_leakage");
   const std::vector<std::string>& status = measured.texts("status");
@@ -60,14 +60,14 @@ std::vector<Group> grouped(const Table& measured, const std::vector<double>& fre
     const auto detuning = [&](double frequency_hz) { return std::abs(frequency_hz - measured_hz[i]); };
     const auto nearest = std::ranges::min_element(frequencies_hz, {}, detuning);
     if (detuning(*nearest) > most_detuning * *nearest) ++far_points;
-    const auto add_to = [&](Group& group) {
+    const auto add_to = [&](RowPoints& group) {
       if (!std::isnan(q[i])) group.q.push_back(q[i]);
       if (status[i] == "open_above_closed") ++group.open_above_closed;
     };
     add_to(groups[nearest - frequencies_hz.begin()]);
     if (groups.size() > frequencies_hz.size()) add_to(groups.back());
   }
-  for (Group& group : groups) std::ranges::sort(group.q);
+  for (RowPoints& group : groups) std::ranges::sort(group.q);
   if (far_points > 0) {
     warnings.push_back(
         fmt::format("{} of {} measured points are more than {:g} % from the predicted frequency that they "
@@ -125,17 +125,18 @@ std::vector<Doubt> doubts_about_measurement(const Table& measured) {
 
 void add_measured(const Table& measured, const std::vector<double>& frequencies_hz,
                   const std::vector<Distribution>& predicted, Table& table, Table& histogram) {
-  const std::vector<Group> groups = grouped(measured, frequencies_hz, predicted, table.warnings);
-  table.add("q_measured_mean", "", column_of(groups, [](const Group& group) { return group.power_mean(1); }));
-  table.add("q_measured_harmonic_mean", "", column_of(groups, [](const Group& group) { return group.power_mean(-1); }));
+  const std::vector<RowPoints> groups = grouped(measured, frequencies_hz, predicted, table.warnings);
+  table.add("q_measured_mean", "", column_of(groups, [](const RowPoints& group) { return group.power_mean(1); }));
+  table.add("q_measured_harmonic_mean", "",
+            column_of(groups, [](const RowPoints& group) { return group.power_mean(-1); }));
   for (const int percent : {5, 50, 95}) {
     table.add(fmt::format("q_measured_p{:02}", percent), "",
-              column_of(groups, [&](const Group& group) { return group.quantile(percent / 100.0); }));
+              column_of(groups, [&](const RowPoints& group) { return group.quantile(percent / 100.0); }));
   }
-  table.add("ks_distance", "", column_of(groups, &Group::distance));
+  table.add("ks_distance", "", column_of(groups, &RowPoints::distance));
   table.add("measured_samples", "",
-            column_of(groups, [](const Group& group) { return std::int64_t{std::ssize(group.q)}; }));
-  table.add("open_above_closed", "", column_of(groups, &Group::open_above_closed));
+            column_of(groups, [](const RowPoints& group) { return std::int64_t{std::ssize(group.q)}; }));
+  table.add("open_above_closed", "", column_of(groups, &RowPoints::open_above_closed));
 
   const std::vector<HistogramRow> rows = histogram_rows(predicted);
   const auto count_of = [&](const HistogramRow& row) { return groups[row.distribution].count_in(row.bin); };

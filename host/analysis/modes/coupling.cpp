@@ -1,7 +1,6 @@
 #include "cavistat/analysis/modes/coupling.hpp"
 
-#include <numeric>
-
+#include "cavistat/analysis/row_columns.hpp"
 #include "cavistat/core/order.hpp"
 
 namespace cavistat::modal {
@@ -23,9 +22,7 @@ std::vector<Complex> paired_zeros(const Model& model) {
   const auto cost = [&](std::size_t pole, std::size_t zero) {
     return pole < poles.size() ? std::sqrt(mismatch(poles[pole], zeros[zero])) : 0.0;
   };
-  std::vector<std::size_t> order(poles.size());
-  std::iota(order.begin(), order.end(), 0);
-  sort_by(order, [&](std::size_t i) { return poles[i].half_width; });
+  const std::vector<std::size_t> order = rising_order(column_of(poles, &Pole::half_width));
   std::vector<bool> taken(zeros.size());
   for (const std::size_t pole : order) {
     for (std::size_t zero = 0; zero < zeros.size(); ++zero) {

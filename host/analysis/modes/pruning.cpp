@@ -1,7 +1,6 @@
 #include "cavistat/analysis/modes/pruning.hpp"
 
 #include <numbers>
-#include <numeric>
 
 #include "cavistat/core/order.hpp"
 
@@ -98,9 +97,7 @@ class Thresholds {
 
 std::vector<Needless> needless_poles(std::span<const Pole> poles, std::span<const double> explained_squares,
                                      const Leftover& leftover, const Trace& trace, double most_likeness) {
-  std::vector<std::size_t> order(poles.size());
-  std::iota(order.begin(), order.end(), 0);
-  sort_by(order, [&](std::size_t i) { return explained_squares[i]; });
+  const std::vector<std::size_t> order = rising_order({explained_squares.begin(), explained_squares.end()});
   Thresholds thresholds(poles, explained_squares, leftover, trace);
   std::vector<Needless> needless;
   for (auto weaker = order.begin(); weaker != order.end(); ++weaker) {

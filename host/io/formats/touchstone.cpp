@@ -159,7 +159,8 @@ class Records {
       sweep_.lines.reserve(room);
     }
     if (sweep_.lines.size() == limits::points) lines_.fail(fmt::format("over the limit of {} points", limits::points));
-    sweep_.lines.push_back(static_cast<std::uint32_t>(lines_.number()));
+    const auto line = static_cast<std::uint32_t>(lines_.number());
+    sweep_.lines.push_back(line);
   }
 
   void check_every_value(const Row& row) {

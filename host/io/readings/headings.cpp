@@ -7,7 +7,6 @@
 #include <cfloat>
 #include <cmath>
 #include <numbers>
-#include <numeric>
 
 #include "cavistat/core/error.hpp"
 #include "cavistat/core/order.hpp"
@@ -216,9 +215,7 @@ FrequencyTable read_frequency_table(const std::string& file, std::span<const Rol
   if (table.lines.empty()) throw InputError(file, table.header_line, "no row follows the header");
   FrequencyTable result;
   for (const Role& role : roles) result.columns.push_back(take_numbers(table, role));
-  std::vector<std::size_t> order(table.lines.size());
-  std::iota(order.begin(), order.end(), 0);
-  sort_by(order, [&](std::size_t row) { return result.columns.front()[row]; });
+  const std::vector<std::size_t> order = rising_order(result.columns.front());
   for (std::vector<double>& column : result.columns) {
     const std::vector<double> unsorted = column;
     for (std::size_t row = 0; row < column.size(); ++row) column[row] = unsorted[order[row]];

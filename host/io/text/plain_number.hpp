@@ -75,7 +75,7 @@ inline bool scaled(std::uint64_t number, int exponent, double& value) {
 }
 
 /// Returns false for a number that needs the general method.
-inline bool convert(const char* text, char decimal_mark, double& value) {
+[[gnu::always_inline]] inline bool convert(const char* text, char decimal_mark, double& value) {
   constexpr int most_digits = 19;
   constexpr const auto& scale = powers_of_ten<std::uint64_t, most_digits + 1>;
   const auto at_digit = [&] { return *text >= '0' && *text <= '9'; };
