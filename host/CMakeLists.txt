@@ -1,6 +1,8 @@
+add_compile_options("${host_code}")
 foreach(folder core physics io mpi analysis report commands cli api)
   add_subdirectory(${folder})
 endforeach()
+cavistat_join_cold(cavistat_commands cavistat_io cavistat_analysis cavistat_report)
 if(CAVISTAT_PYTHON)
   add_subdirectory(python)
 endif()

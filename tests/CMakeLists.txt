@@ -18,7 +18,7 @@ endif()
 include(GoogleTest)
 
 # Tests spend their time in the product, so they are compiled for a quick build. Oracles are compiled for speed.
-set(quick_to_build -O0)
+set(quick_to_build ${cold_code} -O0)
 
 add_subdirectory(emulation)
 

@@ -1,5 +1,5 @@
 # The commands, as a library that the program, the shared library and the Python package stand on.
-cavistat_folder(cavistat_commands cavistat/commands ALL_COLD)
+cavistat_folder(cavistat_commands cavistat/commands COLD .)
 target_link_libraries(cavistat_commands PUBLIC cavistat_analysis cavistat_io cavistat_report
                                         PRIVATE OpenMP::OpenMP_CXX nlohmann_json::nlohmann_json)
 
@@ -11,4 +11,4 @@ foreach(file ${command_files})
   string(APPEND COMMAND_CALLS "${name}_command(), ")
 endforeach()
 configure_file(all_commands.cpp.in all_commands.cpp @ONLY)
-target_sources(cavistat_commands PRIVATE "${CMAKE_CURRENT_BINARY_DIR}/all_commands.cpp")
+target_sources(cavistat_commands_cold PRIVATE "${CMAKE_CURRENT_BINARY_DIR}/all_commands.cpp")
