@@ -33,6 +33,7 @@ Eigen::MatrixXd compressed(Eigen::MatrixXd radiation) {
 std::vector<double> inverse_reactances(AdmittanceBlock& block) {
   const Eigen::MatrixXd radiation = compressed(std::move(block.radiation));
   const Eigen::PartialPivLU<Eigen::Ref<Eigen::MatrixXd>> factors(block.susceptance);
+  // With plain matrices on both sides, a unity build shares this product's code with dense.cpp.
   const Eigen::MatrixXd coupling = Eigen::MatrixXd(radiation.transpose()) * Eigen::MatrixXd(factors.solve(radiation));
   return symmetric_eigenvalues({coupling.data(), static_cast<std::size_t>(coupling.size())});
 }
