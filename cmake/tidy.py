@@ -22,6 +22,7 @@ ROOT = Path(__file__).resolve().parent.parent
 CLANG_TIDY = Path(sys.executable).parent / "clang-tidy"
 # Shared by every checkout, as ccache's objects are.
 STAMPS = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "cavistat" / "tidy"
+GCC_ONLY = "-fvect-cost-model"  # clang refuses it, where it passes over GCC's other tuning flags
 
 
 @dataclass
@@ -61,7 +62,8 @@ def findings(file: Path, unit: Unit) -> str:
     """Empty if the file is clean."""
     # clang has no omp.h of its own here; GCC's needs the argument of one attribute dropped.
     gcc_headers = subprocess.check_output([unit.command[0], "-print-file-name=include"], text=True).strip()
-    flags = [*unit.command[1:], "-w", "-idirafter", gcc_headers, "-D__malloc__(...)=__malloc__"]
+    known = [flag for flag in unit.command[1:] if not flag.startswith(GCC_ONLY)]
+    flags = [*known, "-w", "-idirafter", gcc_headers, "-D__malloc__(...)=__malloc__"]
     command = [str(CLANG_TIDY), "--quiet", f"--config-file={ROOT / '.clang-tidy'}", str(file), "--", *flags]
     result = subprocess.run(command, cwd=unit.build, capture_output=True, text=True, check=False)
     return "" if result.returncode == 0 else result.stdout or result.stderr or f"clang-tidy failed on {file}\n"
