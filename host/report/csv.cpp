@@ -19,7 +19,7 @@ void append(std::string& text, double value) {
   char* const last = digits.data() + digits.size();
   const auto result = whole ? std::to_chars(digits.data(), last, value, std::chars_format::fixed)
                             : std::to_chars(digits.data(), last, value);
-  text.append(digits.data(), result.ptr - digits.data());
+  text.append(digits.data(), result.ptr - digits.data());  // by length: a pair of pointers takes a slower path
 }
 
 }  // namespace

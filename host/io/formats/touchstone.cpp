@@ -159,6 +159,7 @@ class Records {
       sweep_.lines.reserve(room);
     }
     if (sweep_.lines.size() == limits::points) lines_.fail(fmt::format("over the limit of {} points", limits::points));
+    // Named, because at -O2 GCC does not inline the push_back of a temporary.
     const auto line = static_cast<std::uint32_t>(lines_.number());
     sweep_.lines.push_back(line);
   }

@@ -74,7 +74,7 @@ inline bool scaled(std::uint64_t number, int exponent, double& value) {
   return (significand & 0x7FFU) != 0x400U;  // rounding twice errs only from exactly half-way between two doubles
 }
 
-/// Returns false for a number that needs the general method.
+/// Returns false for a number that needs the general method. At -O2, GCC would make a call for each number.
 [[gnu::always_inline]] inline bool convert(const char* text, char decimal_mark, double& value) {
   constexpr int most_digits = 19;
   constexpr const auto& scale = powers_of_ten<std::uint64_t, most_digits + 1>;
