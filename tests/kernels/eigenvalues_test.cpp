@@ -9,6 +9,8 @@
 #include "cavistat/kernels/cpu/cpu_backend.hpp"
 #include "cavistat/kernels/jobs/impedance.hpp"
 #include "cavistat/kernels/jobs/leakage.hpp"
+#include "cavistat/physics/constants.hpp"
+#include "tests/oracles/stochastic_green.hpp"
 #include "tests/support/ensembles.hpp"
 
 namespace cavistat::kernels::cpu::eigenvalues_test {
@@ -82,6 +84,27 @@ TEST_P(InstructionSetTest, GivesTheSamplesOfTheBestInstructionSet) {
   const std::vector<float> best_q = backend.leakage(leakage).samples;
   for (std::size_t i = 0; i < realisations.count; ++i) EXPECT_NEAR(q[i] / best_q[i], 1, 1e-3);
   EXPECT_THAT(entries, testing::Pointwise(testing::FloatNear(1e-3F), backend.impedance(impedance).samples));
+}
+
+/// With one open channel, Q is greatest where the field at the aperture nearly cancels, which magnifies the levels'
+/// error.
+TEST_P(InstructionSetTest, GivesTheQOfDoublePrecisionInAHeavyTail) {
+  constexpr int modes = 32;
+  constexpr double frequency_hz = 1e9;
+  const auto q_scale = static_cast<float>(std::pow(physics::wavenumber_per_m(frequency_hz), 3) / (2 * physics::pi));
+  const LeakageJob job{{1, 0, 2000, true}, {modes, 1, {}}, {0.2F, 30}, {q_scale, 2, 0}};
+  oracle::LeakingCavity cavity(Eigen::MatrixXd::Identity(2, 2), Eigen::Vector2d(0.2, 30).asDiagonal(), 1, frequency_hz,
+                               1);
+  std::vector<double> errors;
+  for (const float q : CpuBackend(1).leakage(job).samples) {
+    const RandomSource source{job.realisations.seed, errors.size()};
+    const double exact =
+        cavity.quality_factor(test::drawn_levels(source, modes), test::drawn_couplings(source, 3, modes), 11,
+                              oracle::LeakingCavity::Probes::complete);
+    errors.push_back(std::abs(q / exact - 1));
+  }
+  ASSERT_THAT(errors, testing::AllOf(testing::SizeIs(2000), testing::Each(testing::Lt(2e-3))));
+  EXPECT_GT(std::ranges::count_if(errors, [](double error) { return error < 1e-5; }), 1000);
 }
 
 INSTANTIATE_TEST_SUITE_P(Targets, InstructionSetTest, testing::ValuesIn(hwy::SupportedAndGeneratedTargets()),

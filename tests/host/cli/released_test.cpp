@@ -1,5 +1,6 @@
 // What a released program wrote opens, whole, and its flags are accepted. tests/released/make.sh makes such files.
 #include <gmock/gmock.h>
+#include <hwy/targets.h>
 
 #include <cmath>
 
@@ -140,12 +141,39 @@ TEST_P(Released, LeakageGoesOnFromItsCheckpointAndSamples) {
   const std::string checkpoint = read_file(folder / "leakage.state");
   const std::size_t counted = std::stoul(std::string(split(checkpoint, '\n').at(2)));
   const std::string begun = read_file(folder / "q.npy.partial").substr(0, counted);
-  expect_finishes_alike("leakage");
+  const Outcome outcome = run_in(folder, study("leakage") + " -o now.csv");
+  ASSERT_EQ(outcome.status, 0) << outcome.err;
+  Table then = read_result(folder / "leakage-finished.csv");
+  // The next test holds the moments.
+  std::erase_if(then.columns, [](const Column& column) {
+    return std::ranges::any_of(std::array{"q_mean", "q_std", "q_skewness", "q_kurtosis"},
+                               [&](const char* moment) { return column.name.starts_with(moment); });
+  });
+  expect_same_statistics(read_result(folder / "now.csv"), then);
   const std::string samples = read_file(folder / "q.npy");
   EXPECT_TRUE(samples.starts_with(begun));
   const std::size_t header = samples.find('\n') + 1;
   const std::size_t rows = std::stoul(samples.substr(samples.find("'shape': (") + 10));
   EXPECT_EQ(samples.size() - header, rows * (8 + 8 + 4));  // frequency, sample, Q
+}
+
+/// Q has a heavy tail, so its moments rest on a few samples, and those are the ones that differ most between
+/// instruction sets: by up to 1e-3. The study therefore goes on without AVX-512, as the released program did.
+TEST_P(Released, LeakageGoesOnToTheSameMoments) {
+  const std::string line = study("leakage") + " --output now.csv";
+  const std::vector<std::string_view> words = split(line, ' ');
+  commands::Arguments arguments;
+  for (std::size_t i = 1; i + 1 < words.size(); i += 2) {
+    const std::string value(words[i + 1]);
+    const bool is_file = words[i] == "--checkpoint" || words[i] == "--samples-out" || words[i] == "--output";
+    arguments.set(std::string(words[i]), {is_file ? fs::path(folder / value).string() : value});
+  }
+  const std::vector<commands::Command> known = commands::all_commands();
+  commands::Context context(arguments, {});
+  hwy::DisableTargets(HWY_AVX3);
+  commands::execute(*std::ranges::find(known, "leakage", &commands::Command::name), arguments, context);
+  hwy::DisableTargets(0);
+  expect_same_statistics(read_result(folder / "now.csv"), read_result(folder / "leakage-finished.csv"));
 }
 
 /// The study is that of the first release, stopped part way by the first program to write this format.
