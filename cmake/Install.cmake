@@ -21,7 +21,7 @@ if(NOT PROJECT_IS_TOP_LEVEL)
   return()
 endif()
 if(CAVISTAT_NATIVE)
-  # Such a build would be slow on other processors, so it makes no package.
+  # Such a build may not run on other processors, so it makes no package.
   file(REMOVE "${PROJECT_BINARY_DIR}/CPackConfig.cmake")
   return()
 endif()

@@ -8,8 +8,6 @@ target_link_libraries(cavistat_io PUBLIC cavistat_core
                                           tomlplusplus::tomlplusplus PkgConfig::highway HDF5::HDF5
                                           LibArchive::LibArchive ZLIB::ZLIB EXPAT::EXPAT)
 target_include_directories(cavistat_io SYSTEM PRIVATE "${FAST_FLOAT_INCLUDE_DIR}")
-set_source_files_properties(formats/polar.cpp
-                            PROPERTIES COMPILE_DEFINITIONS "HWY_DISABLED_TARGETS=(${simd_left_out})")
+set_source_files_properties(formats/polar.cpp PROPERTIES COMPILE_DEFINITIONS "${simd_definitions}")
 # Reading is mostly scalar work, which 512-bit instructions between it slow by a tenth on Skylake.
-set_source_files_properties(text/plain_row.cpp
-                            PROPERTIES COMPILE_DEFINITIONS "HWY_DISABLED_TARGETS=(${simd_left_out}|HWY_AVX3)")
+set_source_files_properties(text/plain_row.cpp PROPERTIES COMPILE_DEFINITIONS "${simd_definitions_to_avx2}")

@@ -160,6 +160,7 @@ TEST_P(Released, LeakageGoesOnFromItsCheckpointAndSamples) {
 /// Q has a heavy tail, so its moments rest on a few samples, and those are the ones that differ most between
 /// instruction sets: by up to 1e-3. The study therefore goes on without AVX-512, as the released program did.
 TEST_P(Released, LeakageGoesOnToTheSameMoments) {
+  if ((hwy::SupportedTargets() & HWY_TARGETS & HWY_AVX2) == 0) GTEST_SKIP() << "the released moments are AVX2's";
   const std::string line = study("leakage") + " --output now.csv";
   const std::vector<std::string_view> words = split(line, ' ');
   commands::Arguments arguments;
