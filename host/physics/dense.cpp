@@ -5,16 +5,22 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <utility>
 
 // Each expression here has the types of one in slot/ or aperture/, so a unity build compiles Eigen's code for it once.
 namespace cavistat::physics {
 
 void solve_linear(std::span<const std::complex<double>> matrix, std::span<std::complex<double>> values) {
   const Eigen::Index size = std::lround(std::sqrt(matrix.size()));
-  const Eigen::MatrixXcd system = Eigen::MatrixXcd::Map(matrix.data(), size, size);
-  Eigen::MatrixXcd columns = Eigen::MatrixXcd::Map(values.data(), size, std::ssize(values) / size);
-  columns = Eigen::MatrixXcd(system.partialPivLu().solve(columns));
-  std::copy_n(columns.data(), values.size(), values.begin());
+  // A Y or Z file has a small system at every point, so the storage is kept from call to call.
+  thread_local struct {
+    Eigen::MatrixXcd system, columns, solution;
+    Eigen::PartialPivLU<Eigen::MatrixXcd> factors;
+  } work;
+  work.system = Eigen::MatrixXcd::Map(matrix.data(), size, size);
+  work.columns = Eigen::MatrixXcd::Map(values.data(), size, std::ssize(values) / size);
+  work.solution = work.factors.compute(std::as_const(work.system)).solve(work.columns);
+  std::copy_n(work.solution.data(), values.size(), values.begin());
 }
 
 void fit_with_ridge(std::span<const double> basis, std::span<double> values, std::size_t points, double ridge) {
