@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
-#include <utility>
 
 // Each expression here has the types of one in slot/ or aperture/, so a unity build compiles Eigen's code for it once.
 namespace cavistat::physics {
@@ -14,12 +13,12 @@ void solve_linear(std::span<const std::complex<double>> matrix, std::span<std::c
   const Eigen::Index size = std::lround(std::sqrt(matrix.size()));
   // A Y or Z file has a small system at every point, so the storage is kept from call to call.
   thread_local struct {
-    Eigen::MatrixXcd system, columns, solution;
+    Eigen::MatrixXcd columns, solution;
     Eigen::PartialPivLU<Eigen::MatrixXcd> factors;
   } work;
-  work.system = Eigen::MatrixXcd::Map(matrix.data(), size, size);
+  work.factors.compute(Eigen::MatrixXcd::Map(matrix.data(), size, size));
   work.columns = Eigen::MatrixXcd::Map(values.data(), size, std::ssize(values) / size);
-  work.solution = work.factors.compute(std::as_const(work.system)).solve(work.columns);
+  work.solution = work.factors.solve(work.columns);
   std::copy_n(work.solution.data(), values.size(), values.begin());
 }
 
